@@ -1,0 +1,29 @@
+!> Physical constants. They are data, so that a run can change them.
+module blinova_constants
+   use blinova_kinds, only: wp
+   implicit none(type, external)
+   private
+   public :: pi, constants_type, constants_count, constants_from
+
+   real(wp), parameter :: pi = 3.14159265358979323846_wp
+   integer, parameter :: constants_count = 7
+
+   type :: constants_type
+      real(wp) :: radius = 6.371e6_wp             !< [m]
+      real(wp) :: rotation = 7.292e-5_wp          !< [s-1]
+      real(wp) :: gravity = 9.80665_wp            !< [m s-2]
+      real(wp) :: gas_constant = 287.04_wp        !< of dry air [J kg-1 K-1]
+      real(wp) :: heat_capacity = 1004.64_wp      !< of dry air at constant pressure [J kg-1 K-1]
+      real(wp) :: vapour_gas_constant = 461.5_wp  !< [J kg-1 K-1]
+      real(wp) :: latent_heat = 2.501e6_wp        !< of condensation [J kg-1]
+   end type constants_type
+
+contains
+
+   !> The constants from a flat list, as a bridge receives them.
+   pure type(constants_type) function constants_from(values) result(constants)
+      real(wp), intent(in) :: values(constants_count)  !< in the order and units of the type's components
+
+      constants = constants_type(values(1), values(2), values(3), values(4), values(5), values(6), values(7))
+   end function constants_from
+end module blinova_constants

@@ -1,0 +1,4 @@
+subdir('green')
+subdir('gridpoint')
+subdir('clouds')
+subdir('reservoir')

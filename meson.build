@@ -1,0 +1,21 @@
+project('blinova', 'fortran', version: '0.1.0', license: 'BSD-3-Clause', meson_version: '>=1.4',
+        default_options: ['buildtype=release', 'fortran_std=f2018'])
+
+fc = meson.get_compiler('fortran')
+openmp = dependency('openmp', language: 'fortran', required: get_option('openmp'))
+
+# -frecursive keeps local arrays off static storage, so that two models can run at once.
+fortran_args = fc.get_supported_arguments('-frecursive', '-fno-math-errno')
+if get_option('checks')
+  fortran_args += ['-g', '-O1', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan']
+else
+  fortran_args += fc.get_supported_arguments('-fno-trapping-math')
+endif
+
+subdir('fortran')
+
+if get_option('python')
+  subdir('pywrap')
+else
+  blinova = library('blinova', sources, fortran_args: fortran_args, dependencies: openmp, install: true)
+endif

@@ -1,0 +1,1 @@
+"""Isolines, chain codes, chart classes, maps and the report."""

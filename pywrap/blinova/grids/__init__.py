@@ -1,0 +1,1 @@
+"""Regridding, vertical interpolation and station analysis."""

@@ -1,0 +1,108 @@
+"""The compiled Fortran: the choice of build, its threads, its status codes and the handles to its objects."""
+
+import ctypes
+import importlib
+import importlib.util
+import os
+import platform
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blinova.errors import InputError, RunError
+
+Array: TypeAlias = NDArray[np.float64]
+
+# The codes of fortran/base/status.f90.
+OK, BAD_ARGUMENT, NO_MEMORY, BLEW_UP, NOT_CONVERGED = range(5)
+
+MOST_THREADS = 256
+
+
+def _choose_build() -> str:
+    features = importlib.import_module("numpy._core._multiarray_umath").__cpu_features__
+    usable = ["plain"]
+    if features.get("AVX2") and features.get("FMA3") and importlib.util.find_spec("blinova.kernels._avx2"):
+        usable.append("avx2")
+    build = os.environ.get("BLINOVA_KERNELS") or usable[-1]
+    if build not in usable:
+        raise InputError(f"BLINOVA_KERNELS is '{build}', but this machine can run only: {', '.join(usable)}.")
+    return build
+
+
+class _Trapping:
+    """A bridge whose procedures halt on an invalid operation, a division by zero or an overflow.
+
+    The traps are on only inside the Fortran, since NumPy and SciPy rely on quiet NaNs.
+    """
+
+    FAULTS = 0x01 | 0x04 | 0x08  # glibc's codes on x86-64
+
+    def __init__(self, procedures: Any) -> None:
+        self._procedures = procedures
+        self._libm = ctypes.CDLL("libm.so.6")
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        def trapped(*arguments: Any, **keywords: Any) -> Any:
+            self._libm.feclearexcept(self.FAULTS)
+            self._libm.feenableexcept(self.FAULTS)
+            try:
+                return getattr(self._procedures, name)(*arguments, **keywords)
+            finally:
+                self._libm.fedisableexcept(self.FAULTS)
+
+        return trapped
+
+
+BUILD = _choose_build()
+_extension = importlib.import_module(f"blinova.kernels._{BUILD}")
+TRAPS = bool(_extension.runtime.is_checked()) and (platform.system(), platform.machine()) == ("Linux", "x86_64")
+
+
+def bridge(name: str) -> Any:
+    """The procedures of one module in fortran/bridge."""
+    procedures = getattr(_extension, name)
+    return _Trapping(procedures) if TRAPS else procedures
+
+
+def check(status: int, task: str) -> None:
+    """Raise the error that a status code stands for. `task` is a noun phrase, such as "the T42 transform"."""
+    if status == BAD_ARGUMENT:
+        raise InputError(f"The sizes or values given to {task} cannot be used.")
+    if status == NO_MEMORY:
+        raise RunError(f"There is not enough memory for {task}. Use a coarser resolution.")
+    if status == BLEW_UP:
+        raise RunError(f"The solution of {task} blew up. Use a shorter step.")
+    if status != OK:
+        raise RunError(f"The iteration of {task} did not converge.")
+
+
+@contextmanager
+def threads(count: int | None) -> Iterator[None]:
+    """Run the Fortran on `count` threads. By default OMP_NUM_THREADS decides, or else one: runs never fight."""
+    runtime = _extension.runtime
+    before = runtime.get_threads()
+    if count is None:
+        count = before if "OMP_NUM_THREADS" in os.environ else 1
+    if not 1 <= count <= MOST_THREADS:
+        raise InputError(f"The number of threads must be from 1 to {MOST_THREADS}, not {count}.")
+    runtime.set_threads(count)
+    try:
+        yield
+    finally:
+        runtime.set_threads(before)
+
+
+class Handle:
+    """The sole owner of a Fortran object, which is freed with it."""
+
+    def __init__(self, address: int, free: Callable[[int], None]) -> None:
+        self.address = address
+        weakref.finalize(self, free, address)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("A Fortran object cannot be copied; copy the model that owns it.")

@@ -1,0 +1,75 @@
+"""The kind of model that starts, advances, and gives its fields and its restart state."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+import xarray as xr
+
+from blinova.errors import RunError
+from blinova.kernels.library import Array
+from blinova.namelist.case import Case
+from blinova.namelist.declare import Group
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+ACCUMULATED = "accumulated"
+"""The attribute that marks a rate, such as precipitation. The model gives its integral over time since the start,
+labelled with the units of the rate; the runner writes the mean rate since the output before."""
+
+
+class BlowUpError(RunError):
+    """The solution left the physical range. The runner adds the time and the remedy."""
+
+    def __init__(self, steps: int, symptom: str) -> None:
+        """`steps` were taken in the failing call; `symptom` reads like "the wind is 900 m/s at 62°N, 135°E"."""
+        super().__init__(steps, symptom)
+        self.steps, self.symptom = steps, symptom
+
+
+class Forecast(ABC):
+    """What a core supplies. The runner owns the clock, the output, the checkpoints and the scores.
+
+    The constructor makes the starting state, and raises InputError for anything that it cannot use.
+    """
+
+    groups: ClassVar[tuple[type[Group], ...]]
+    """Its own group first, which has the key `step_minutes`. The groups common to all forecasts go without saying."""
+    needs: ClassVar[str]
+    """The fields that it starts from, in words."""
+
+    case: Case
+    """The settings, with the defaults that the model worked out filled in."""
+    start_time: np.datetime64
+    step_seconds: float
+    """Fixed for the run. An output time between two steps is interpolated."""
+
+    @abstractmethod
+    def __init__(self, case: Case) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def can_start(analysis: xr.Dataset) -> bool:
+        """Whether an analysis has the variables and levels that the model needs. No values are read."""
+
+    @abstractmethod
+    def integrate(self, steps: int) -> None:
+        """Take so many steps, or raise BlowUpError. How a run is cut into calls does not change its bits."""
+
+    @abstractmethod
+    def outputs(self) -> dict[str, xr.Dataset]:
+        """The present fields, with no time axis, by file: "result", and any other such as "nest"."""
+
+    @abstractmethod
+    def state(self) -> dict[str, Array]:
+        """A copy of all that changes in time, counters included."""
+
+    @abstractmethod
+    def restore(self, state: Mapping[str, Array]) -> None:
+        """Return to a state that this model, or another with the same settings, gave."""
+
+    def figures(self, outputs: Mapping[str, xr.Dataset]) -> Mapping[str, "Figure"]:
+        """The model's own figures, from the finished files: "result", "mean" if there is one, and any other."""
+        return {}

@@ -1,0 +1,82 @@
+"""The namelist groups that models share."""
+
+from blinova.models.registry import SUMMARIES
+from blinova.namelist.declare import Group, Source, setting
+
+LONGEST_HOURS = 1e7
+
+
+class Choice(Group, name="run"):
+    """The `&run` group of a calculation."""
+
+    model: str = setting(meaning="The model; `blinova models` lists them.", choices=SUMMARIES)
+
+
+class Run(Choice, name="run"):
+    """The model and the length of a forecast."""
+
+    hours: float = setting(default=24.0, meaning="Length of the forecast.", unit="h", low=0, high=LONGEST_HOURS)
+    output_hours: float = setting(
+        default=24.0,
+        meaning="Time between outputs; 0 writes every step. The start and the end are always written.",
+        unit="h",
+        low=0,
+        high=LONGEST_HOURS,
+    )
+    checkpoint_hours: float | None = setting(
+        default=None,
+        meaning="Least time between checkpoints, which are made at output times. By default at each.",
+        unit="h",
+        above=0,
+        high=LONGEST_HOURS,
+    )
+
+
+class Initial(Group, name="initial"):
+    """The start: an analysis, or an idealised case."""
+
+    file: tuple[Source, ...] = setting(default=(), meaning="The analysis: files, wildcards or sample:NAME.")
+    time: str | None = setting(default=None, meaning="The start, as 2021-02-14T06:00. By default the first time.")
+    member: int | None = setting(default=None, meaning="The member of an ensemble analysis. By default the first.")
+    case: str | None = setting(default=None, meaning="An idealised start, in place of a file; see the model's page.")
+    perturbed: bool = setting(default=True, meaning="Whether an idealised jet gets the bump that makes it break.")
+    noise: float = setting(
+        default=0.0,
+        meaning="Relative size of a random change to the start; 1e-15 is rounding, and 1e-7 that of single precision.",
+        low=0,
+        high=0.1,
+    )
+    seed: int = setting(default=0, meaning="Seed of that change.", low=0, high=2**31 - 1)
+
+    def check(self) -> None:
+        if self.file and self.case:
+            raise self.fault("case", "cannot stand beside file. Give one of the two")
+
+
+class Output(Group, name="output"):
+    """What a forecast writes."""
+
+    levels: tuple[float, ...] = setting(
+        default=(), meaning="Pressure levels. By default the model's usual ones.", unit="hPa", above=0, high=1e6
+    )
+    extras: tuple[str, ...] = setting(
+        default=(),
+        meaning="More fields; 'state' is the model's own variables.",
+        choices=("vorticity", "divergence", "streamfunction", "state"),
+    )
+    mean_from_hours: float | None = setting(
+        default=None, meaning="Write mean.nc, the time mean from this hour to the end.", unit="h", low=0
+    )
+    mean_every_hours: float = setting(default=6.0, meaning="Time between the samples of that mean.", unit="h", low=0.01)
+    precision: str = setting(default="double", meaning="Of the values written.", choices=("double", "single"))
+    copies: tuple[str, ...] = setting(
+        default=(), meaning="Other formats in which to write the result too.", choices=("grads", "records")
+    )
+    report: bool = setting(default=True, meaning="Write report.html and its figures.")
+
+
+class Verify(Group, name="verify", optional=True):
+    """Score the forecast."""
+
+    file: tuple[Source, ...] = setting(default=(), meaning="The verifying analyses. By default the starting files.")
+    climatology: tuple[Source, ...] = setting(default=(), meaning="A climatology, for the anomaly scores.")

@@ -1,0 +1,63 @@
+"""Every model by name. The module or package `blinova.models.NAME` gives it as `MODEL`."""
+
+import importlib
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from blinova.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from blinova.models.calculation import Calculation
+    from blinova.models.forecast import Forecast
+
+Entry: TypeAlias = "type[Forecast] | Calculation"
+
+FORECASTS = {
+    "barotropic": "One level of height: spectral, or by Green's function (Blinova and Belousov, 1958)",
+    "shallow_water": "One layer of fluid with a free surface, spectral",
+    "spectral": "Global primitive equations in sigma layers, dry or moist (Islamov, 1986)",
+    "gridpoint": "Hemispheric general circulation model, with a nest (Trosnikov, 1980; Degtyarev, 1980)",
+    "clouds": "Layer cloud from total water and conserved temperature (Lushev and Matveev, 1966)",
+}
+CALCULATIONS = {
+    "boundary_layer": "Surface stress by nine boundary-layer schemes (Goryachev, 1986)",
+    "monthly_anomaly": "Monthly temperature anomaly from one height field (Blinova, 1960)",
+    "eof_regression": "Forecasts for 3 to 9 days by regression on EOFs (Repinskaya, 1980)",
+    "wave_triad": "Resonant triads of equatorial waves (Dobryshman, 1980)",
+    "zonal_climate": "Zonal energy balance and precipitation (Kabanov, 1980)",
+    "lee_waves": "Lee waves from balloon tracks (Lyapina and Sofiev, 1980)",
+    "snow": "Mountain snow cover, fitted to surveys (Shentsis, 1986; Shentsis and Ionova, 1986)",
+    "outburst": "Outburst flood of an ice-dammed lake (Glazyrin and Kagan, 1986)",
+    "ice_sheet": "Profile and growth of an ice sheet (Bagrov, 1980)",
+    "canopy": "Radiation in a plant canopy (Denisov, 1986)",
+    "soil_potential": "Retention curve of a soil (Sergeev and Morozov, 1986)",
+    "soil_moisture": "Mean soil water under a series of rains (Konstantinov, 1980)",
+    "reservoir": "Three-dimensional currents in a reservoir (Savitsky, 1986)",
+    "bispectrum": "Nonlinear coupling in a sea-level record (German, 1980)",
+    "runoff_frequency": "Kritsky-Menkel fits and their tests (Khristoforov, 1980)",
+    "ship_route": "Fastest route under an uncertain forecast (Khalilov, 1980)",
+    "boat_pollution": "Pollution of a water body by motor boats (Plotnikov and Revina, 1980)",
+    "discharge_error": "River discharge and its error (Karasev, 1980)",
+    "doppler_profile": "Doppler measurement of a velocity profile (Gusev, 1980)",
+}
+SUMMARIES = FORECASTS | CALCULATIONS
+
+
+def _load(name: str, known: dict[str, str], kind: str) -> Any:
+    if name not in known:
+        raise InputError(f"There is no {kind} '{name}'. {suggestion(name, known)}")
+    return importlib.import_module(f"blinova.models.{name}").MODEL
+
+
+def find(name: str) -> Entry:
+    model: Entry = _load(name, SUMMARIES, "model")
+    return model
+
+
+def find_forecast(name: str) -> "type[Forecast]":
+    model: type[Forecast] = _load(name, FORECASTS, "forecast model")
+    return model
+
+
+def find_calculation(name: str) -> "Calculation":
+    model: Calculation = _load(name, CALCULATIONS, "calculation")
+    return model

@@ -1,0 +1,63 @@
+"""A case: all the checked settings of one run."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+from blinova.errors import InputError, suggestion
+from blinova.namelist.declare import Group, SettingError
+
+G = TypeVar("G", bound=Group)
+
+Places = Mapping[tuple[str, str | None], str]
+"""Where each group (with the key None) and each key was written, such as "case.nml:4" or "--set"."""
+
+
+@dataclass(frozen=True)
+class Case:
+    """`case[Barotropic]` is that group's settings; `Nest in case` says whether an optional group was given."""
+
+    groups: Mapping[str, Group]
+    places: Places = field(default_factory=dict)
+
+    @classmethod
+    def from_mapping(
+        cls, known: Iterable[type[Group]], values: Mapping[str, Mapping[str, Any]], places: Places | None = None
+    ) -> "Case":
+        """Check `values`, by group and key, against the groups that the model knows."""
+        classes = {group.group_name: group for group in known}
+        with located(places or {}):
+            for name in values:
+                if name not in classes:
+                    raise SettingError(name, None, f"This model has no group &{name}. {suggestion(name, classes)}")
+            wanted = {name: group for name, group in classes.items() if name in values or not group.is_optional}
+            return cls({name: group.from_mapping(values.get(name, {})) for name, group in wanted.items()}, places or {})
+
+    def __getitem__(self, group: type[G]) -> G:
+        return cast(G, self.groups[group.group_name])
+
+    def __contains__(self, group: type[Group]) -> bool:
+        return group.group_name in self.groups
+
+    def changed(self, group: type[Group], **changes: Any) -> "Case":
+        """A copy with some keys of one group set anew."""
+        return Case({**self.groups, group.group_name: self[group].changed(**changes)}, self.places)
+
+    def without(self, group: type[Group]) -> "Case":
+        return Case({name: each for name, each in self.groups.items() if name != group.group_name}, self.places)
+
+    def as_mapping(self) -> dict[str, dict[str, Any]]:
+        return {name: group.as_mapping() for name, group in self.groups.items()}
+
+
+@contextmanager
+def located(places: Places) -> Iterator[None]:
+    """Put the file and line in front of any fault in a setting."""
+    try:
+        yield
+    except SettingError as error:
+        place = places.get((error.group, error.key)) or places.get((error.group, None))
+        if place is None:
+            raise
+        raise InputError(f"{place}: {error}") from None

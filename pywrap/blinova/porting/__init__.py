@@ -1,0 +1,1 @@
+"""Comparison with another code's output."""

@@ -1,0 +1,1 @@
+"""Scores of any forecast against any analysis."""

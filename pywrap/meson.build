@@ -1,0 +1,36 @@
+add_languages('c', native: false)
+py = import('python').find_installation(pure: false)
+
+numpy_include = run_command(py, '-c', 'import numpy; print(numpy.get_include())', check: true).stdout().strip()
+f2py_folder = run_command(py, '-c', 'import numpy.f2py; print(numpy.f2py.get_include())', check: true).stdout().strip()
+f2py_args = ['-I' + numpy_include, '-I' + f2py_folder, '-O1', '-w', '-DNPY_NO_DEPRECATED_API=NPY_1_9_API_VERSION']
+f2py_support = import('fs').copyfile(f2py_folder / 'fortranobject.c')
+
+# The same sources make one extension per build; blinova.kernels.library chooses one at import.
+builds = {'plain': []}
+x86_64_v3 = host_machine.cpu_family() == 'x86_64' and fc.has_argument('-march=x86-64-v3')
+if get_option('avx2').require(x86_64_v3).allowed()
+  builds += {'avx2': ['-march=x86-64-v3']}
+endif
+
+foreach build, processor_args : builds
+  name = '_' + build
+  wrappers = custom_target(
+    name + '_wrappers',
+    input: bridges,
+    output: [name + 'module.c', name + '-f2pywrappers2.f90'],
+    command: [py, '-m', 'numpy.f2py', '@INPUT@', '-m', name, '--lower', '--quiet', '--build-dir', '@OUTDIR@',
+              '--f2cmap', files('../fortran/bridge/kinds.f2cmap')],
+  )
+  py.extension_module(
+    name, sources, bridges, wrappers, f2py_support,
+    c_args: f2py_args,
+    fortran_args: fortran_args + processor_args,
+    dependencies: openmp,
+    link_language: 'fortran',
+    install: true,
+    subdir: 'blinova/kernels',
+  )
+endforeach
+
+install_subdir('blinova', install_dir: py.get_install_dir(), install_tag: 'python-runtime')
