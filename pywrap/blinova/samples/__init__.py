@@ -1,0 +1,41 @@
+"""The embedded data, which `sample:NAME` names wherever a file can stand. CREDITS.md names the producers."""
+
+import functools
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from blinova.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from shapely import MultiPolygon
+
+PREFIX = "sample:"
+FILES = {
+    "era5-2017": "era5-2017.nc",
+    "era5-1959": "era5-1959.nc",
+    "gfs": "gfs.nc",
+    "z500-februaries": "z500-februaries.nc",
+    "radiosondes": "radiosondes.csv",
+    "relief": "relief.nc",
+    "land": "land.nc",
+    "sea-temperature": "sea-temperature.nc",
+    "ocean-cloud": "ocean-cloud.nc",
+    "coast": "coast.wkb",
+}
+
+
+def path(name: str) -> Path:
+    """The file of a sample, named with or without `sample:`."""
+    name = name.removeprefix(PREFIX)
+    if name not in FILES:
+        raise InputError(f"There is no sample '{name}'. {suggestion(name, FILES)}")
+    return Path(str(resources.files(__name__) / FILES[name]))
+
+
+@functools.cache
+def land_polygons() -> "MultiPolygon":
+    """The land in degrees of longitude (-180 to 180) and latitude."""
+    import shapely
+
+    return shapely.MultiPolygon(shapely.from_wkb(path("coast").read_bytes()))
