@@ -1,0 +1,79 @@
+"""The columns that a method declares, and the headers that stand for them."""
+
+import functools
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+from blinova.formats.tables.units import conversion, parse_unit
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_TIME_NAMES = ("time", "date", "datetime", "date_time", "timestamp", "valid_time", "дата", "время")
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column that a method reads."""
+
+    name: str
+    """Its name in the result, and its first name in a header."""
+    kind: Literal["number", "integer", "time", "text"] = "number"
+    aliases: tuple[str, ...] = ()
+    """Other names in a header, the best first. A time also answers to `time`, `date` and the like."""
+    unit: str = ""
+    """Of the result. Values are converted from the header's unit, and taken to be in this one if it gives none."""
+    low: float | None = None
+    high: float | None = None
+    required: bool = True
+    """Whether the table must have it. If not, and it is absent, the result lacks it too."""
+    gaps: bool = False
+    """Whether a cell may be missing, and so NaN, NaT or empty text."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name, *self.aliases, *(_TIME_NAMES if self.kind == "time" else ()))
+
+    def match(self, header: str) -> tuple[int, str] | None:
+        """If `header` stands for this column: the rank of the name that it uses, and the unit that it gives."""
+        for rank, name in enumerate(map(plain, self.names)):
+            for stem, unit, is_marked in _readings(header):
+                if stem == name and (is_marked or not self.unit or conversion(unit, self.unit)):
+                    return rank, unit
+            if plain(header) == name:
+                return rank, self._unit_within(header)
+        return None
+
+    def _unit_within(self, header: str) -> str:
+        """The unit of a header that was asked for in full, as "level_cm" may be."""
+        for _, unit, is_marked in _readings(header):
+            if unit and (conversion(unit, self.unit) or (is_marked and not unit.isdigit() and parse_unit(unit))):
+                return unit
+        return ""
+
+
+@functools.lru_cache(maxsize=4096)
+def plain(name: str) -> str:
+    """A name without its letter case, spacing and punctuation."""
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold()))
+
+
+@functools.lru_cache(maxsize=4096)
+def _readings(header: str) -> list[tuple[str, str, bool]]:
+    """Each way to part a header into a name and a unit, and whether brackets or a comma mark that unit."""
+    if len(header) > 200:
+        return []
+    if brackets := list(_BRACKETS.finditer(header)):
+        last = brackets[-1]
+        return [(plain(header[: last.start()] + " " + header[last.end() :]), last[1].strip(), True)]
+    if "," in header:
+        stem, _, unit = header.rpartition(",")
+        return [(plain(stem), unit.strip(), True)]
+    cuts = [(header[: gap.start()], header[gap.end() :]) for gap in re.finditer(r"[\s_/]+", header)]
+    suffixed = [(plain(stem), unit, False) for stem, unit in cuts if not unit.isdigit() and parse_unit(unit)]
+    return [*suffixed, (plain(header), "", True)]
+
+
+def unit_of(header: str) -> str:
+    """The unit that an undeclared column's header gives; empty if none."""
+    return next((unit for _, unit, _ in _readings(header) if not unit.isdigit() and parse_unit(unit)), "")

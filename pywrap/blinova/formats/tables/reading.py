@@ -1,0 +1,222 @@
+"""Reading a table into checked columns."""
+
+import contextlib
+import logging
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from blinova import samples
+from blinova.errors import InputError
+from blinova.formats.tables.cells import CellError, is_missing, quoted
+from blinova.formats.tables.columns import Column, plain, unit_of
+from blinova.formats.tables.dates import parse_times
+from blinova.formats.tables.layout import Layout, find_table
+from blinova.formats.tables.numbers import decimal_marks, gap_codes, parse_numbers
+from blinova.formats.tables.units import conversion
+from blinova.kernels.library import Array
+from blinova.namelist.declare import Source, is_in_memory
+from blinova.namelist.text import read_text
+
+LARGEST_BYTES = 100_000_000
+_IN_MEMORY = "the table"
+_CLOCK = re.compile(r"\d{1,2}(:\d\d.*)?")
+_CALENDAR = (("year", "yyyy", "yr", "год"), ("month", "mm", "mo", "месяц"), ("day", "dd", "dy", "день"))
+_CLOCKS = (("time", "hour", "hh", "hr", "время", "час"), ("minute", "min", "mn"))
+
+logger = logging.getLogger(__name__)
+
+
+def read_table(source: Source, columns: Sequence[Column] = (), *, others: bool = False) -> pd.DataFrame:
+    """The declared columns of a file, `sample:NAME`, DataFrame or Dataset, by their declared names and units.
+
+    With `others`, or with no columns declared, the remaining columns follow under their headers as written, each as
+    numbers, times or text as its cells allow. The index holds the line numbers, for `row_fault`. `attrs["source"]`
+    names the file, and `attrs["units"]` gives the unit in each column's header, empty if it had none.
+    """
+    name, layout = _from_memory(source) if is_in_memory(source) else _from_file(str(source), columns)
+    frame = pd.DataFrame(index=pd.Index(layout.lines, name="line"))
+    frame.attrs = {"source": name, "units": {}}
+    reader = _Reader(frame, layout)
+    found = {column.name: values for column in columns if (values := reader.declared(column)) is not None}
+    if frame.index.empty:
+        raise InputError(f"{name}: the table has a header but no rows.")
+    if others or not columns:
+        found |= reader.undeclared(taken=set(found))
+    table = pd.DataFrame(found, index=frame.index)
+    table.attrs = frame.attrs
+    return table
+
+
+def row_fault(table: pd.DataFrame, line: Any, cause: str) -> InputError:
+    """The error "FILE:LINE: CAUSE." for one row of a table that `read_table` gave."""
+    name = table.attrs.get("source", _IN_MEMORY)
+    place = f"Row {line} of {name}" if name == _IN_MEMORY else f"{name}:{line}"
+    return InputError(f"{place}: {cause}{'' if cause.endswith(('.', '?')) else '.'}")
+
+
+def _from_file(name: str, columns: Sequence[Column]) -> tuple[str, Layout]:
+    path = samples.path(name.removeprefix("sample:")) if name.startswith("sample:") else Path(name)
+    return name, find_table(read_text(path, LARGEST_BYTES), name, columns)
+
+
+def _from_memory(source: Source) -> tuple[str, Layout]:
+    """Cells as text, so that a table in memory meets the very checks that a file does."""
+    if hasattr(source, "to_netcdf"):
+        dataset = source if hasattr(source, "data_vars") else source.to_dataset(name=source.name or "value")
+        units = {key: each.attrs["units"] for key, each in dataset.variables.items() if "units" in each.attrs}
+        source = (dataset if dataset.dims else dataset.expand_dims("row")).to_dataframe().reset_index()
+        source = source.rename(columns={key: f"{key} ({unit})" for key, unit in units.items()})
+    frame = pd.DataFrame(source)
+    was_read = frame.index.name == "line"
+    if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
+        frame = frame.rename_axis("time")
+    if not was_read and any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    columns: list[Sequence[str]] = [
+        ["" if is_gap else str(value).strip() for value, is_gap in zip(values.tolist(), values.isna(), strict=True)]
+        for _, values in frame.items()
+    ]
+    lines = frame.index if was_read else range(len(frame))
+    name = frame.attrs.get("source", _IN_MEMORY) if was_read else _IN_MEMORY
+    return name, Layout([str(header).strip() for header in frame.columns], columns, lines)
+
+
+class _Reader:
+    """Turns the columns of a layout into values. `frame` has the lines and the attributes of the result."""
+
+    def __init__(self, frame: pd.DataFrame, layout: Layout) -> None:
+        self.frame, self.layout = frame, layout
+        self.name, self.units = frame.attrs["source"], frame.attrs["units"]
+        self.unused = dict(enumerate(layout.headers))
+        marks = decimal_marks(cell for cells in layout.columns for cell in cells[:200])
+        self.marks = marks or ({","} if layout.separator == ";" and self._has_commas() else set())
+
+    def _has_commas(self) -> bool:
+        return any(re.fullmatch(r"-?\d+,\d+", cell) for cells in self.layout.columns for cell in cells[:200])
+
+    def declared(self, column: Column) -> Any:
+        found = self._take_time(column) if column.kind == "time" else self._take(column)
+        if found is None:
+            if column.required:
+                raise self._absence(column)
+            return None
+        header, self.units[column.name], cells = found
+        try:
+            values = self._values(column, header, self.units[column.name], cells)
+            is_gap = values == "" if column.kind == "text" else np.isnan(values)
+            if is_gap.any() and not column.gaps:
+                row = int(is_gap.argmax())
+                shown = f" ({quoted(cells[row])} marks a gap)" if cells[row] else ""
+                raise CellError(row, f"has no value{shown}. Fill it in, or remove the row")
+        except CellError as error:
+            raise row_fault(self.frame, self.frame.index[error.row], f"{header} {error}") from None
+        return values.astype(np.int64) if column.kind == "integer" and not column.gaps else values
+
+    def undeclared(self, taken: set[str]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for place, header in self.unused.items():
+            cells = self.layout.columns[place]
+            if header or any(cells):
+                name = header if header and header not in taken | set(found) else f"{header or 'column'}_{place + 1}"
+                found[name], self.units[name] = self._guessed(header, cells), unit_of(header)
+        return found
+
+    def _guessed(self, header: str, cells: Sequence[str]) -> Any:
+        with contextlib.suppress(CellError):
+            return self._numbers(Column(header), header, "", cells)
+        with contextlib.suppress(CellError):
+            return parse_times(cells, header.partition("(")[2])
+        return _texts(cells)
+
+    def _take(self, column: Column) -> tuple[str, str, Sequence[str]] | None:
+        """The header, unit and cells that stand for a column, which no other column can then take."""
+        matches = sorted((match, place) for place, header in self.unused.items() if (match := column.match(header)))
+        if not matches:
+            return None
+        (rank, unit), place = matches[0]
+        if len(matches) > 1 and matches[1][0][0] == rank:
+            both = f"{quoted(self.unused[place])} and {quoted(self.unused[matches[1][1]])}"
+            raise InputError(f"{self.name}: the columns {both} both stand for {column.name}. Rename or remove one.")
+        return self.unused.pop(place), unit, self.layout.columns[place]
+
+    def _take_time(self, column: Column) -> tuple[str, str, Sequence[str]] | None:
+        """A time may be spread over columns: the date, or year, month and day; then the clock, or hour and minute."""
+        clock = self._take_clock()
+        parts = [Column(names[0], aliases=names) for names in _CALENDAR]
+        if all(any(map(part.match, self.unused.values())) for part in parts) and not any(
+            column.match(header) and not any(part.match(header) for part in parts) for header in self.unused.values()
+        ):
+            pieces = [[cell.removesuffix(".0") for cell in taken[2]] for taken in map(self._take, parts) if taken]
+            found: Any = "the date", "", ["-".join(date) for date in zip(*pieces, strict=True)]
+        else:
+            found = self._take(column)
+        if found is None or clock is None or any(":" in cell for cell in found[2][:1]):
+            return found
+        return found[0], found[1], [f"{date} {time}".strip() for date, time in zip(found[2], clock, strict=True)]
+
+    def _take_clock(self) -> Sequence[str] | None:
+        pieces = []
+        for names in _CLOCKS:
+            for place, header in list(self.unused.items()):
+                cells = self.layout.columns[place]
+                if plain(header.partition("(")[0]) in names and cells and _CLOCK.fullmatch(cells[0]):
+                    pieces.append([cell.zfill(2) for cell in cells])
+                    del self.unused[place]
+                    break
+            if not pieces:
+                return None
+        return [":".join(clock) for clock in zip(*pieces, strict=True)]
+
+    def _absence(self, column: Column) -> InputError:
+        headers = [header for header in self.layout.headers if header]
+        shown = ", ".join(map(quoted, headers[:12])) + (", ..." if len(headers) > 12 else "")
+        has = "It has no line of column names" if headers[:1] == ["column_1"] else f"Its columns are {shown}"
+        names = " or ".join(f"'{name}'" for name in list(dict.fromkeys(column.names))[:3])
+        unit = f", with any unit but {column.unit} in brackets" if column.unit else ""
+        return InputError(f"{self.name}: the table has no column {names}. {has}. Name the column so{unit}.")
+
+    def _values(self, column: Column, header: str, unit: str, cells: Sequence[str]) -> Any:
+        if column.kind == "text":
+            return _texts(cells)
+        if column.kind == "time":
+            return parse_times(cells, unit)
+        values = self._numbers(column, header, unit, cells)
+        if (is_outside := _is_outside(column, values)).any():
+            row = int(is_outside.argmax())
+            bounds = {"at least": column.low, "at most": column.high}
+            allowed = " and ".join(f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None)
+            remedy = "Correct it" + (", or give its unit in brackets in the header" if column.unit and not unit else "")
+            raise CellError(row, f"is {cells[row]}, but must be {allowed} {column.unit}".rstrip() + f". {remedy}")
+        if column.kind == "integer" and (is_bad := (values % 1 > 0) | (np.abs(values) > 2**53)).any():
+            raise CellError(int(is_bad.argmax()), f"is {cells[int(is_bad.argmax())]}, but must be a whole number")
+        return values
+
+    def _numbers(self, column: Column, header: str, unit: str, cells: Sequence[str]) -> Array:
+        change = conversion(unit, column.unit) if unit and column.unit else (1.0, 0.0)
+        if change is None:
+            raise InputError(
+                f"{self.name}: the column {quoted(header)} is in '{unit}', which cannot be turned into {column.unit}. "
+                f"Give it in {column.unit}."
+            )
+        written = parse_numbers(cells, self.marks)
+        values = written if change == (1.0, 0.0) else written * change[0] + change[1]
+        is_code = gap_codes(written, _is_outside(column, values))
+        if is_code.any() and column.gaps:
+            codes = ", ".join(f"{code:g}" for code in np.unique(written[is_code])[:4])
+            logger.info("%s: %s has %d gaps marked %s.", self.name, header, is_code.sum(), codes)
+        return np.where(is_code, np.nan, values)
+
+
+def _is_outside(column: Column, values: Array) -> np.ndarray:
+    low, high = -np.inf if column.low is None else column.low, np.inf if column.high is None else column.high
+    return (values < low - 1e-12 * abs(low)) | (values > high + 1e-12 * abs(high))
+
+
+def _texts(cells: Sequence[str]) -> np.ndarray:
+    return np.array(["" if is_missing(cell) else unicodedata.normalize("NFC", cell) for cell in cells], dtype=object)
