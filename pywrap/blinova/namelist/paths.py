@@ -1,0 +1,25 @@
+"""Making the inputs of a case independent of the working folder."""
+
+import glob
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+_NOT_A_PATH = re.compile(r"sample:|\w+://", re.IGNORECASE)
+
+
+def anchored(value: Any, folder: Path) -> Any:
+    """An input, or a list of them, with each relative path or wildcard taken from `folder`."""
+    if isinstance(value, list | tuple):
+        return [anchored(item, folder) for item in value]
+    if not isinstance(value, str | os.PathLike):
+        return value
+    name = os.fspath(value)
+    if not name.strip() or _NOT_A_PATH.match(name):
+        return name
+    name, base = os.path.expanduser(name), str(folder.resolve())  # noqa: PTH111  # Path's raises for ~unknown
+    if not os.path.lexists(Path(base, name)):
+        name = name.replace("\\", "/")
+        base = glob.escape(base) if glob.escape(name) != name else base
+    return os.path.normpath(Path(base, name))

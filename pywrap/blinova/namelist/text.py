@@ -1,0 +1,83 @@
+"""Text files as people save them: any usual encoding, and any line ending."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from blinova.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # begins like the mark of UTF-16, so it comes first
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE_BYTES = 1 << 16
+_END_OF_DOS_FILE = "\x1a"
+
+
+def read_text(path: str | os.PathLike[str], *, most_megabytes: float) -> str:
+    """The decoded content of a file or pipe. One that is missing, too large or not text raises InputError."""
+    most_bytes = int(most_megabytes * 1e6)
+    too_large = InputError(f"{path}: is larger than {most_megabytes:g} MB, the limit for this kind of file.")
+    try:
+        with Path(path).open("rb") as stream:
+            if os.fstat(stream.fileno()).st_size > most_bytes:
+                raise too_large
+            content = stream.read(most_bytes + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: is a folder. Name a file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+    if len(content) > most_bytes:
+        raise too_large
+    return decode(content, str(path))
+
+
+def decode(content: bytes, name: str) -> str:
+    """Text from UTF-8, UTF-16, UTF-32, Latin-1 or Windows-1251, with no byte-order mark and with "\\n" line ends."""
+    wide = _wide_encoding(content)
+    try:
+        text = content.decode(wide) if wide else _decode_narrow(content.removeprefix(codecs.BOM_UTF8))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{name}: is not a text file, or is damaged. Save it as plain text in UTF-8.")
+    return re.sub("\r+\n?" if "\r\r\n" in text else "\r\n?", "\n", text).rstrip(_END_OF_DOS_FILE)
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    sample = content[:_SAMPLE_BYTES]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 8 and min(even, odd) == 0:
+        return "utf-16-le" if odd else "utf-16-be"
+    return None
+
+
+def _decode_narrow(content: bytes) -> str:
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        code_page = _code_page(content)
+    # Line by line, since a UTF-8 file often has a few lines pasted from an older one.
+    return "".join(_decode_line(line, code_page) for line in content.splitlines(keepends=True))
+
+
+def _decode_line(line: bytes, code_page: str) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode(code_page, errors="replace")
+
+
+def _code_page(content: bytes) -> str:
+    """Cyrillic letters stand beside each other, while accented Latin ones stand beside plain letters."""
+    cyrillic = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])|(?<![A-Za-z])[\xc0-\xd6\xe1-\xff](?![A-Za-z])", content))
+    latin = len(re.findall(rb"[\xc0-\xff](?=[A-Za-z])|(?<=[A-Za-z])[\xc0-\xff]", content))
+    return "cp1251" if cyrillic > latin else "cp1252"
