@@ -13,7 +13,7 @@ _END = r"[&$](?i:end)\b|\$(?!\w)"
 
 _OUTSIDE = re.compile(
     rf"""[!\#].*+
-    | (?<![\w&$])[&$](?P<group>{_NAME})(?P<assigns>(?=(?:\s|,|!.*+)*+{_NAME}\s*+[=(]))?
+    | (?<![\w&$])[&$](?P<group>{_NAME})(?!:)(?P<assigns>(?=(?:\s|,|!.*+)*+{_NAME}\s*+[=(]))?
     | \n""",
     re.VERBOSE,
 )
@@ -93,10 +93,13 @@ def parse_words(text: str, place: str) -> list[Word]:
 class _Scanner:
     def __init__(self, text: str, name: str, has_lines: bool = True) -> None:
         self.text, self.name, self.position = text, name, 0
-        self.line_starts = [0, *(match.end() for match in re.finditer("\n", text))] if has_lines else []
+        self.line_ends = [*(match.start() for match in re.finditer("\n", text)), len(text)] if has_lines else []
+
+    def line(self) -> int:
+        return bisect.bisect_left(self.line_ends, self.position) + 1
 
     def place(self) -> str:
-        return f"{self.name}:{bisect.bisect(self.line_starts, self.position)}" if self.line_starts else self.name
+        return f"{self.name}:{self.line()}" if self.line_ends else self.name
 
     def fault(self, message: str) -> InputError:
         return InputError(f"{self.place()}: {message}")
@@ -113,8 +116,7 @@ class _Scanner:
     def namelist(self) -> Namelist:
         found = Namelist([], [])
         while self.position < len(self.text):
-            line_end = self.text.find("\n", self.position)
-            line_end = len(self.text) if line_end < 0 else line_end
+            line_end = self.line_ends[self.line() - 1]
             if opening := self.opening_before(line_end):
                 self.position = opening.end()
                 found.groups.append(self.group(opening["group"].lower()))

@@ -61,19 +61,21 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _decode_narrow(content: bytes) -> str:
-    try:
+    if _is_utf8(content):
         return content.decode("utf-8")
-    except UnicodeDecodeError:
-        code_page = _code_page(content)
     # Line by line, since a UTF-8 file often has a few lines pasted from an older one.
-    return "".join(_decode_line(line, code_page) for line in content.splitlines(keepends=True))
+    lines = content.splitlines(keepends=True)
+    old = dict.fromkeys(line for line in lines if not _is_utf8(line))
+    code_page = _code_page(b"".join(old)[:_SAMPLE_BYTES])
+    return "".join(line.decode(code_page if line in old else "utf-8", errors="replace") for line in lines)
 
 
-def _decode_line(line: bytes, code_page: str) -> str:
+def _is_utf8(content: bytes) -> bool:
     try:
-        return line.decode("utf-8")
+        content.decode("utf-8")
     except UnicodeDecodeError:
-        return line.decode(code_page, errors="replace")
+        return False
+    return True
 
 
 def _code_page(content: bytes) -> str:

@@ -56,13 +56,12 @@ def positions_set(index: str | None, words: Sequence[Word]) -> set[int]:
 
 
 def _expanded(words: Sequence[Word]) -> list[str | None]:
-    count = sum(word.count for word in words)
-    if count > MOST_VALUES:
+    given = list(words)
+    while given and given[-1].text is None:
+        given.pop()
+    if sum(word.count for word in given) > MOST_VALUES:
         raise ValueError(f"has more than {MOST_VALUES} values, the limit. N*V repeats V; it does not multiply")
-    texts = [word.text for word in words for _ in range(word.count)]
-    while texts and texts[-1] is None:
-        texts.pop()
-    return texts
+    return [word.text for word in given for _ in range(word.count)]
 
 
 def _scalar(setting: Setting, index: str | None, texts: list[str | None]) -> Any:
