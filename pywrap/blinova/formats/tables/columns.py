@@ -66,8 +66,8 @@ def _readings(header: str) -> list[tuple[str, str, bool]]:
     if brackets := list(_BRACKETS.finditer(header)):
         last = brackets[-1]
         return [(plain(header[: last.start()] + " " + header[last.end() :]), last[1].strip(), True)]
-    if "," in header:
-        stem, _, unit = header.rpartition(",")
+    stem, _, unit = header.rpartition(",")
+    if stem and parse_unit(unit):
         return [(plain(stem), unit.strip(), True)]
     cuts = [(header[: gap.start()], header[gap.end() :]) for gap in re.finditer(r"[\s_/]+", header)]
     suffixed = [(plain(stem), unit, False) for stem, unit in cuts if not unit.isdigit() and parse_unit(unit)]

@@ -36,7 +36,7 @@ Parts = dict[str, str]
 def parse_times(cells: Sequence[str], spelling: str = "") -> np.ndarray:
     """The times of a column, with NaT for gaps. `spelling` is the header's hint, such as dd/mm/yyyy."""
     if all(map(_ISO.fullmatch, cells)):
-        times = pd.to_datetime(cells, format="ISO8601", errors="coerce")
+        times = pd.to_datetime(list(cells), format="ISO8601", errors="coerce")
         if not times.hasnans:
             return np.asarray(times.as_unit("us"))
     parts = [None if is_missing(cell) else _parts(row, cell) for row, cell in enumerate(cells)]

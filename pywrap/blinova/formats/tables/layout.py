@@ -18,7 +18,7 @@ _SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 _COMMENTS = ("#", "!", "%", "//", "```")
 _SAMPLE_ROWS = 400
 _TOTALS = {"total", "totals", "grand_total", "sum", "mean", "average", "итого", "всего", "сумма", "среднее"}
-_WORD = re.compile(r'"[^"]*"|\d[\d./-]{7,9}\s+\d{1,2}:\d\d\S*|\S+(?:\s+[(\[][^()\[\]]{0,40}[)\]])?')
+_WORD = re.compile(r'(?i)"[^"]*"|date\s+time\b|\d[\d./-]{7,9}\s+\d{1,2}:\d\d\S*|\S+(?:\s+[(\[][^()\[\]]{0,40}[)\]])?')
 
 logger = logging.getLogger(__name__)
 
@@ -36,13 +36,13 @@ class Layout:
 
     headers: list[str]
     columns: list[Sequence[str]]
-    lines: Sequence[object]
+    lines: Sequence[int]
     separator: str = ","
 
 
 def find_table(text: str, name: str, wanted: Sequence[Column]) -> Layout:
     """The header is the line that names most of the wanted columns, or else the one above the first numbers."""
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    lines = text.split("\n")
     samples = {each: list(islice(_rows(lines, each, name, is_trial=True), _SAMPLE_ROWS)) for each in _SEPARATORS}
     if not any(not row.is_comment for row in samples[BLANKS]):
         raise InputError(f"{name}: the file holds no table. It needs a line of column names, and rows below it.")
@@ -82,7 +82,7 @@ def _rows(lines: list[str], separator: str, name: str, start: int = 0, is_trial:
                 if not is_trial:
                     raise InputError(f"{name}:{first}: a quote on this line is never closed. Close it.") from None
                 continue
-        cells = [cell.strip().strip("\0") for cell in cells]
+        cells = [cell.strip() for cell in cells]
         if any(cells):
             yield Row(first, cells, is_comment)
 
@@ -153,6 +153,8 @@ def _fitted(row: Row, headers: list[str], name: str) -> list[str]:
     if len(cells) == width:
         return cells
     if any(cells[width:]) or any(headers[len(cells) :]):
-        remedy = "Put text or decimal commas in quotes" if len(cells) > width else "Mark each gap, or start a note with #"
+        remedy = (
+            "Put text or decimal commas in quotes" if len(cells) > width else "Mark each gap, or start a note with #"
+        )
         raise InputError(f"{name}:{row.line}: the header has {width} cells, but this row has {len(cells)}. {remedy}.")
     return (cells + [""] * width)[:width]

@@ -5,8 +5,7 @@ import logging
 import re
 import unicodedata
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,11 +22,14 @@ from blinova.kernels.library import Array
 from blinova.namelist.declare import Source, is_in_memory
 from blinova.namelist.text import read_text
 
-LARGEST_BYTES = 100_000_000
+MOST_MEGABYTES = 100
 _IN_MEMORY = "the table"
 _CLOCK = re.compile(r"\d{1,2}(:\d\d.*)?")
 _CALENDAR = (("year", "yyyy", "yr", "год"), ("month", "mm", "mo", "месяц"), ("day", "dd", "dy", "день"))
 _CLOCKS = (("time", "hour", "hh", "hr", "время", "час"), ("minute", "min", "mn"))
+
+_Found: TypeAlias = tuple[str, str, Sequence[str]]
+"""A column's header, unit and cells."""
 
 logger = logging.getLogger(__name__)
 
@@ -61,8 +63,8 @@ def row_fault(table: pd.DataFrame, line: Any, cause: str) -> InputError:
 
 
 def _from_file(name: str, columns: Sequence[Column]) -> tuple[str, Layout]:
-    path = samples.path(name.removeprefix("sample:")) if name.startswith("sample:") else Path(name)
-    return name, find_table(read_text(path, LARGEST_BYTES), name, columns)
+    path = samples.path(name) if name.startswith(samples.PREFIX) else name
+    return name, find_table(read_text(path, most_megabytes=MOST_MEGABYTES), name, columns)
 
 
 def _from_memory(source: Source) -> tuple[str, Layout]:
@@ -72,7 +74,7 @@ def _from_memory(source: Source) -> tuple[str, Layout]:
         units = {key: each.attrs["units"] for key, each in dataset.variables.items() if "units" in each.attrs}
         source = (dataset if dataset.dims else dataset.expand_dims("row")).to_dataframe().reset_index()
         source = source.rename(columns={key: f"{key} ({unit})" for key, unit in units.items()})
-    frame = pd.DataFrame(source)
+    frame = source if isinstance(source, pd.DataFrame) else source.to_frame()
     was_read = frame.index.name == "line"
     if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
         frame = frame.rename_axis("time")
@@ -82,7 +84,7 @@ def _from_memory(source: Source) -> tuple[str, Layout]:
         ["" if is_gap else str(value).strip() for value, is_gap in zip(values.tolist(), values.isna(), strict=True)]
         for _, values in frame.items()
     ]
-    lines = frame.index if was_read else range(len(frame))
+    lines = frame.index.tolist() if was_read else range(len(frame))
     name = frame.attrs.get("source", _IN_MEMORY) if was_read else _IN_MEMORY
     return name, Layout([str(header).strip() for header in frame.columns], columns, lines)
 
@@ -134,8 +136,8 @@ class _Reader:
             return parse_times(cells, header.partition("(")[2])
         return _texts(cells)
 
-    def _take(self, column: Column) -> tuple[str, str, Sequence[str]] | None:
-        """The header, unit and cells that stand for a column, which no other column can then take."""
+    def _take(self, column: Column) -> _Found | None:
+        """What stands for a column; no other column can then take it."""
         matches = sorted((match, place) for place, header in self.unused.items() if (match := column.match(header)))
         if not matches:
             return None
@@ -145,7 +147,7 @@ class _Reader:
             raise InputError(f"{self.name}: the columns {both} both stand for {column.name}. Rename or remove one.")
         return self.unused.pop(place), unit, self.layout.columns[place]
 
-    def _take_time(self, column: Column) -> tuple[str, str, Sequence[str]] | None:
+    def _take_time(self, column: Column) -> _Found | None:
         """A time may be spread over columns: the date, or year, month and day; then the clock, or hour and minute."""
         clock = self._take_clock()
         parts = [Column(names[0], aliases=names) for names in _CALENDAR]
@@ -153,7 +155,7 @@ class _Reader:
             column.match(header) and not any(part.match(header) for part in parts) for header in self.unused.values()
         ):
             pieces = [[cell.removesuffix(".0") for cell in taken[2]] for taken in map(self._take, parts) if taken]
-            found: Any = "the date", "", ["-".join(date) for date in zip(*pieces, strict=True)]
+            found: _Found | None = "the date", "", ["-".join(date) for date in zip(*pieces, strict=True)]
         else:
             found = self._take(column)
         if found is None or clock is None or any(":" in cell for cell in found[2][:1]):
@@ -171,6 +173,8 @@ class _Reader:
                     break
             if not pieces:
                 return None
+            if "max" in map(plain, self.layout.headers):  # then "min" is no minute
+                break
         return [":".join(clock) for clock in zip(*pieces, strict=True)]
 
     def _absence(self, column: Column) -> InputError:

@@ -78,7 +78,8 @@ def parse_unit(text: str) -> Unit | None:
     whole = _NAMED.get(re.sub(r"[\s_.]", "", text))
     if whole or not text.strip():
         return whole
-    factor, powers = 1.0, _NUMBER
+    factor = 1.0
+    powers: tuple[int, ...] = _NUMBER
     for position, part in enumerate(re.split(r"/|[\s_]per[\s_]|_", text)):
         for word in re.findall(r"[^\s*·.]+", part):
             unit = _parse_factor(word, -1 if position else 1)

@@ -12,7 +12,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
     safe = frame.rename(columns=_inert)
     for position, kind in enumerate(frame.dtypes):
         if kind.kind not in "biufMm":
-            safe.isetitem(position, frame.iloc[:, position].astype(object).map(_inert))
+            safe.isetitem(position, frame.iloc[:, position].astype(object).map(_inert).to_numpy())
     text: str = safe.to_csv(index=False, lineterminator="\n")
     return text.encode()
 
