@@ -46,6 +46,11 @@ def type_of(setting: Setting) -> str:
     return _KINDS[setting.kind] + (" list" if setting.is_list else "")
 
 
+def range_of(setting: Setting) -> str:
+    """The allowed values in words, but for the list of all models, which `blinova models` gives."""
+    return "" if setting.key == "model" and setting.default is MISSING else setting.allowed
+
+
 def value_text(value: Any) -> str:
     """A value as a namelist spells it. A real keeps all its bits."""
     if isinstance(value, list | tuple):
@@ -78,8 +83,7 @@ def _assignment(setting: Setting, value: Any) -> list[str]:
 
 
 def _explanation(setting: Setting) -> str:
-    allowed = "" if setting.key == "model" and setting.default is MISSING else setting.allowed
-    facts = [type_of(setting), setting.unit, allowed, "required" if setting.default is MISSING else ""]
+    facts = [type_of(setting), setting.unit, range_of(setting), "required" if setting.default is MISSING else ""]
     return f"{setting.meaning} [{'; '.join(filter(None, facts))}]"
 
 
