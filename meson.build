@@ -9,7 +9,7 @@ fortran_args = fc.get_supported_arguments('-frecursive', '-fno-math-errno')
 if get_option('checks')
   fortran_args += ['-g', '-O1', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan']
 else
-  fortran_args += fc.get_supported_arguments('-fno-trapping-math')
+  fortran_args += fc.get_supported_arguments('-fno-trapping-math', '-fno-signed-zeros')
 endif
 
 subdir('fortran')
@@ -18,4 +18,5 @@ if get_option('python')
   subdir('pywrap')
 else
   blinova = library('blinova', sources, fortran_args: fortran_args, dependencies: openmp, install: true)
+  subdir('fortran/install')
 endif

@@ -1,0 +1,109 @@
+!> Associated Legendre functions of one zonal wavenumber m, and the sums over them.
+!>
+!> The functions have a mean square of one on the sphere, and no alternating sign. Those with n - m even are
+!> symmetric about the equator and the rest antisymmetric, so only northern latitudes are summed. At each latitude a
+!> wave has four parts: the real and imaginary parts of its symmetric half, then those of its antisymmetric half.
+!>
+!> Both sums keep a tile of 4 lanes x 4 parts x 3 fields in twelve vector registers. The lanes are latitudes on the
+!> way to the grid and degrees on the way back, so neither sum ever adds across a register.
+module blinova_legendre
+   use blinova_fft, only: lanes
+   use blinova_kinds, only: wp
+   implicit none(type, external)
+   private
+   public :: parts, tile_fields, recurrence_factor, legendre_functions, sum_degrees, sum_latitudes
+
+   integer, parameter :: parts = 4
+   integer, parameter :: tile_fields = 3
+
+contains
+
+   !> The factor e in  sin(lat) P(n) = e(n + 1) P(n + 1) + e(n) P(n - 1).
+   elemental real(wp) function recurrence_factor(m, n)
+      integer, intent(in) :: m, n
+
+      recurrence_factor = sqrt(real(n**2 - m**2, wp)/abs(4*n**2 - 1))
+   end function recurrence_factor
+
+   pure subroutine legendre_functions(m, top, sine, cosine, functions)
+      integer, intent(in) :: m                                !< zonal wavenumber
+      integer, intent(in) :: top                              !< highest degree, above m
+      real(wp), intent(in) :: sine(:), cosine(:)              !< of the latitudes [1]
+      real(wp), intent(out) :: functions(size(sine), m:top)   !< [1]
+
+      integer :: n
+
+      functions(:, m) = product([(sqrt(1.0_wp + 0.5_wp/n), n=1, m)])*cosine**m
+      functions(:, m + 1) = sine*functions(:, m)/recurrence_factor(m, m + 1)
+      do n = m + 2, top
+         functions(:, n) = (sine*functions(:, n - 1) - recurrence_factor(m, n - 1)*functions(:, n - 2)) &
+                           /recurrence_factor(m, n)
+      end do
+   end subroutine legendre_functions
+
+   !> From the coefficients of three fields to their waves at four latitudes.
+   pure subroutine sum_degrees(pairs, table, a, b, c, wave_a, wave_b, wave_c)
+      integer, intent(in) :: pairs                                         !< of an even and an odd degree
+      real(wp), intent(in) :: table(lanes, 2, pairs)                       !< the functions by latitude [1]
+      complex(wp), intent(in) :: a(2, pairs), b(2, pairs), c(2, pairs)     !< [any]
+      real(wp), intent(out) :: wave_a(lanes, parts), wave_b(lanes, parts), wave_c(lanes, parts)  !< [as a, b, c]
+
+      real(wp) :: tile(lanes, parts, tile_fields)
+      integer :: j, l
+
+      tile = 0.0_wp
+      do j = 1, pairs
+         !$omp simd
+         do l = 1, lanes
+            tile(l, 1, 1) = tile(l, 1, 1) + table(l, 1, j)*a(1, j)%re
+            tile(l, 2, 1) = tile(l, 2, 1) + table(l, 1, j)*a(1, j)%im
+            tile(l, 3, 1) = tile(l, 3, 1) + table(l, 2, j)*a(2, j)%re
+            tile(l, 4, 1) = tile(l, 4, 1) + table(l, 2, j)*a(2, j)%im
+            tile(l, 1, 2) = tile(l, 1, 2) + table(l, 1, j)*b(1, j)%re
+            tile(l, 2, 2) = tile(l, 2, 2) + table(l, 1, j)*b(1, j)%im
+            tile(l, 3, 2) = tile(l, 3, 2) + table(l, 2, j)*b(2, j)%re
+            tile(l, 4, 2) = tile(l, 4, 2) + table(l, 2, j)*b(2, j)%im
+            tile(l, 1, 3) = tile(l, 1, 3) + table(l, 1, j)*c(1, j)%re
+            tile(l, 2, 3) = tile(l, 2, 3) + table(l, 1, j)*c(1, j)%im
+            tile(l, 3, 3) = tile(l, 3, 3) + table(l, 2, j)*c(2, j)%re
+            tile(l, 4, 3) = tile(l, 4, 3) + table(l, 2, j)*c(2, j)%im
+         end do
+      end do
+      wave_a = tile(:, :, 1)
+      wave_b = tile(:, :, 2)
+      wave_c = tile(:, :, 3)
+   end subroutine sum_degrees
+
+   !> From the waves of three fields to their coefficients of eight successive degrees.
+   pure subroutine sum_latitudes(groups, table, a, b, c, tile)
+      integer, intent(in) :: groups                                  !< of four latitudes
+      real(wp), intent(in) :: table(lanes, 2, lanes, groups)         !< by pair of degrees, times the weights [1]
+      real(wp), intent(in) :: a(lanes, parts, groups), b(lanes, parts, groups), c(lanes, parts, groups)  !< [any]
+      real(wp), intent(out) :: tile(lanes, parts, tile_fields)       !< by pair of degrees [as a, b, c]
+
+      real(wp) :: total(lanes, parts, tile_fields)
+      integer :: g, j, l
+
+      total = 0.0_wp
+      do g = 1, groups
+         do j = 1, lanes
+            !$omp simd
+            do l = 1, lanes
+               total(l, 1, 1) = total(l, 1, 1) + table(l, 1, j, g)*a(j, 1, g)
+               total(l, 2, 1) = total(l, 2, 1) + table(l, 1, j, g)*a(j, 2, g)
+               total(l, 3, 1) = total(l, 3, 1) + table(l, 2, j, g)*a(j, 3, g)
+               total(l, 4, 1) = total(l, 4, 1) + table(l, 2, j, g)*a(j, 4, g)
+               total(l, 1, 2) = total(l, 1, 2) + table(l, 1, j, g)*b(j, 1, g)
+               total(l, 2, 2) = total(l, 2, 2) + table(l, 1, j, g)*b(j, 2, g)
+               total(l, 3, 2) = total(l, 3, 2) + table(l, 2, j, g)*b(j, 3, g)
+               total(l, 4, 2) = total(l, 4, 2) + table(l, 2, j, g)*b(j, 4, g)
+               total(l, 1, 3) = total(l, 1, 3) + table(l, 1, j, g)*c(j, 1, g)
+               total(l, 2, 3) = total(l, 2, 3) + table(l, 1, j, g)*c(j, 2, g)
+               total(l, 3, 3) = total(l, 3, 3) + table(l, 2, j, g)*c(j, 3, g)
+               total(l, 4, 3) = total(l, 4, 3) + table(l, 2, j, g)*c(j, 4, g)
+            end do
+         end do
+      end do
+      tile = total
+   end subroutine sum_latitudes
+end module blinova_legendre

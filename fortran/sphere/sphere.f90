@@ -1,0 +1,153 @@
+!> The unit sphere at one triangular truncation T: its Gaussian grid, its harmonics and the tables that join them.
+!>
+!>   field = sum over n of c(0, n) P(0, n) + 2 Re sum over m > 0 and n of c(m, n) P(m, n) exp(i m longitude)
+!>
+!> Coefficients are stored by m and then by n, from n = m to T + 1. The last degree is zero in a scalar; a wind
+!> times the cosine of latitude needs it. Latitudes come in groups of four, from the North Pole to the equator, each
+!> with its southern mirror. The last group is filled up with copies of the last latitude, whose weight is zero.
+module blinova_sphere
+   use, intrinsic :: iso_fortran_env, only: int64
+   use blinova_aligned, only: aligned_type, allocate_aligned
+   use blinova_fft, only: lanes, fft_type, plan_fft
+   use blinova_gauss, only: longitudes_for, gauss_latitude
+   use blinova_kinds, only: wp
+   use blinova_legendre, only: recurrence_factor, legendre_functions
+   use blinova_status, only: status_ok, status_bad_argument
+   implicit none(type, external)
+   private
+   public :: largest_truncation, wavenumber_type, sphere_type, make_sphere
+
+   integer, parameter :: largest_truncation = 511
+   real(wp), parameter :: negligible = 1.0e-14_wp  !< polar latitudes where all functions are smaller are skipped
+
+   !> What belongs to one zonal wavenumber.
+   type :: wavenumber_type
+      integer :: first = 0             !< its first coefficient
+      integer :: degrees = 0           !< how many it has
+      integer :: first_group = 0       !< the first group of latitudes that is not skipped
+      type(aligned_type) :: synthesis  !< (latitude, degree, group)
+      type(aligned_type) :: analysis   !< (pair of degrees, parity, latitude, eight degrees), with the weights
+   end type wavenumber_type
+
+   !> Nothing changes after `make_sphere`, so threads and models may share one.
+   type :: sphere_type
+      integer :: truncation = 0, longitudes = 0, latitudes = 0
+      integer :: groups = 0                              !< of latitudes
+      integer :: size = 0                                !< coefficients in a field
+      real(wp), allocatable :: sine(:, :), cosine(:, :)  !< of the northern latitudes, (lane, group)
+      real(wp), allocatable :: weight(:, :)              !< each row's share of the sphere, (lane, group)
+      integer, allocatable :: top_wavenumber(:)          !< the last that is not skipped, by group
+      integer, allocatable :: order(:), degree(:)        !< m and n of each coefficient
+      real(wp), allocatable :: kept(:)                   !< 1 up to degree T, and 0 for T + 1
+      real(wp), allocatable :: laplacian(:)              !< -n (n + 1)
+      real(wp), allocatable :: inverse_laplacian(:)      !< its inverse; 0 for degrees 0 and T + 1
+      real(wp), allocatable :: factor(:)                 !< of the recurrence; one more than `size`, and 0 where n = m
+      !> What multiplies the same degree, the one below and the one above, (coefficient, 3): in going from
+      !> vorticity and divergence to winds, and from a flux to its divergence. See blinova_operators.
+      real(wp), allocatable :: wind_factors(:, :), flux_factors(:, :)
+      type(wavenumber_type), allocatable :: wavenumbers(:)  !< from 0 to T
+      type(fft_type) :: fft
+   end type sphere_type
+
+contains
+
+   subroutine make_sphere(truncation, sphere, status)
+      integer, intent(in) :: truncation
+      type(sphere_type), intent(out) :: sphere
+      integer, intent(out) :: status
+
+      integer :: m, group
+
+      status = merge(status_ok, status_bad_argument, truncation >= 1 .and. truncation <= largest_truncation)
+      if (status /= status_ok) return
+      sphere%truncation = truncation
+      call make_grid(sphere)
+      call list_harmonics(sphere)
+      allocate (sphere%wavenumbers(0:truncation))
+      do m = 0, truncation
+         call tabulate(sphere, m, status)
+      end do
+      sphere%top_wavenumber = [(count(sphere%wavenumbers%first_group <= group) - 1, group=1, sphere%groups)]
+   end subroutine make_sphere
+
+   pure subroutine make_grid(sphere)
+      type(sphere_type), intent(inout) :: sphere
+
+      integer :: group, lane, row
+
+      sphere%longitudes = longitudes_for(sphere%truncation)
+      sphere%latitudes = sphere%longitudes/2
+      sphere%groups = (sphere%latitudes/2 + lanes - 1)/lanes
+      sphere%fft = plan_fft(sphere%longitudes)
+      allocate (sphere%sine(lanes, sphere%groups))
+      allocate (sphere%cosine, sphere%weight, mold=sphere%sine)
+      do group = 1, sphere%groups
+         do lane = 1, lanes
+            row = (group - 1)*lanes + lane
+            call gauss_latitude(sphere%latitudes, min(row, sphere%latitudes/2), sphere%sine(lane, group), &
+                                sphere%cosine(lane, group), sphere%weight(lane, group))
+            if (row > sphere%latitudes/2) sphere%weight(lane, group) = 0.0_wp
+         end do
+      end do
+   end subroutine make_grid
+
+   pure subroutine list_harmonics(sphere)
+      type(sphere_type), intent(inout) :: sphere
+
+      integer :: m, n
+
+      sphere%order = [((m, n=m, sphere%truncation + 1), m=0, sphere%truncation)]
+      sphere%degree = [((n, n=m, sphere%truncation + 1), m=0, sphere%truncation)]
+      sphere%size = size(sphere%degree)
+      sphere%kept = merge(1.0_wp, 0.0_wp, sphere%degree <= sphere%truncation)
+      sphere%laplacian = -real(sphere%degree*(sphere%degree + 1), wp)
+      sphere%inverse_laplacian = sphere%kept/min(sphere%laplacian, -1.0_wp)
+      sphere%inverse_laplacian(1) = 0.0_wp
+      sphere%factor = [recurrence_factor(sphere%order, sphere%degree), 0.0_wp]
+      associate (m => sphere%order, n => sphere%degree, e => sphere%factor(:sphere%size), e_above => sphere%factor(2:), &
+                 inverse => sphere%inverse_laplacian, kept => sphere%kept)
+         sphere%wind_factors = reshape([m*inverse, -(n - 1)*e*eoshift(inverse, -1), (n + 2)*e_above*eoshift(inverse, 1)], &
+                                       [sphere%size, 3])
+         sphere%flux_factors = reshape([m*kept, -(n + 1)*e*kept, n*e_above*kept], [sphere%size, 3])
+      end associate
+   end subroutine list_harmonics
+
+   !> Lay out the functions of one wavenumber in the order in which each sum reads them.
+   subroutine tabulate(sphere, m, status)
+      type(sphere_type), intent(inout) :: sphere
+      integer, intent(in) :: m
+      integer, intent(inout) :: status
+
+      real(wp), allocatable :: functions(:, :, :)  ! (lane, group, degree), filled up with zeros to a whole tile
+      integer :: tiles, pairs, groups, n
+
+      associate (wave => sphere%wavenumbers(m))
+         wave%first = findloc(sphere%order, m, dim=1)
+         wave%degrees = sphere%truncation + 2 - m
+         pairs = (wave%degrees + 1)/2
+         tiles = (pairs + lanes - 1)/lanes
+         allocate (functions(lanes, sphere%groups, 2*lanes*tiles), source=0.0_wp)
+         call legendre_functions(m, sphere%truncation + 1, pack(sphere%sine, .true.), pack(sphere%cosine, .true.), &
+                                 functions)
+         wave%first_group = findloc(any(any(abs(functions) > negligible, dim=3), dim=1), .true., dim=1)
+         if (m > 0) wave%first_group = max(wave%first_group, sphere%wavenumbers(m - 1)%first_group)
+         groups = sphere%groups - wave%first_group + 1
+         functions = functions(:, wave%first_group:, :)
+         call store(reshape(functions(:, :, :2*pairs), [lanes, 2*pairs, groups], order=[1, 3, 2]), wave%synthesis)
+         do n = 1, size(functions, 3)
+            functions(:, :, n) = functions(:, :, n)*sphere%weight(:, wave%first_group:)/(2*sphere%longitudes)
+         end do
+         call store(reshape(reshape(functions, [lanes, 2, lanes*groups, tiles], order=[3, 2, 1, 4]), &
+                            [2*lanes, lanes*groups, tiles]), wave%analysis)
+      end associate
+   contains
+      subroutine store(table, storage)
+         real(wp), intent(in) :: table(:, :, :)  !< [1]
+         type(aligned_type), intent(out) :: storage
+
+         call allocate_aligned(storage, shape(table), status)
+         if (status /= status_ok) return
+         storage%values(storage%start:storage%start + size(table, kind=int64) - 1) = reshape(table, [size(table)])
+      end subroutine store
+   end subroutine tabulate
+end module blinova_sphere

@@ -1,0 +1,210 @@
+!> The two halves of the transform, which meet in the zonal waves at each latitude.
+!>
+!>   coefficients --synthesise--> waves --waves_to_band--> band of the grid --band_to_waves--> waves --analyse-->
+!>
+!> A band is one field on one group of latitudes, stored as (lane, north or south, longitude). A model takes all its
+!> fields to one band, does its grid-point work and takes the results back while they are still in cache. The
+!> northern and southern rows are the real and imaginary parts of one complex Fourier sum.
+!>
+!> Threads may share the wavenumbers, and then the groups. Each sum is made by one thread in one order, so the bits
+!> do not depend on how many there are.
+module blinova_waves
+   use, intrinsic :: iso_fortran_env, only: int64
+   use blinova_aligned, only: aligned_type, allocate_aligned
+   use blinova_fft, only: lanes, fourier_sum
+   use blinova_kinds, only: wp
+   use blinova_legendre, only: parts, tile_fields, sum_degrees, sum_latitudes
+   use blinova_sphere, only: sphere_type, wavenumber_type
+   implicit none(type, external)
+   private
+   public :: waves_type, allocate_waves, synthesise, analyse, waves_to_band, band_to_waves
+
+   type :: waves_type
+      integer :: cells = 0           !< groups times fields, made odd so that wavenumbers use different cache sets
+      type(aligned_type) :: storage  !< (lane, part, cell, wavenumber)
+   end type waves_type
+
+contains
+
+   subroutine allocate_waves(sphere, fields, waves, status)
+      type(sphere_type), intent(in) :: sphere
+      integer, intent(in) :: fields  !< the most that it will hold
+      type(waves_type), intent(out) :: waves
+      integer, intent(inout) :: status
+
+      waves%cells = ior(sphere%groups*(fields + tile_fields - 1), 1)
+      call allocate_aligned(waves%storage, [lanes, parts, waves%cells, sphere%truncation + 1], status)
+   end subroutine allocate_waves
+
+   !> Where the waves of a wavenumber begin in the storage.
+   pure integer(int64) function slab(waves, m)
+      type(waves_type), intent(in) :: waves
+      integer, intent(in) :: m
+
+      slab = waves%storage%start + int(m, int64)*waves%cells*lanes*parts
+   end function slab
+
+   pure subroutine synthesise(sphere, fields, coefficients, waves, thread, threads)
+      type(sphere_type), intent(in) :: sphere
+      integer, intent(in) :: fields
+      complex(wp), intent(in) :: coefficients(sphere%size, fields)  !< [any]
+      type(waves_type), intent(inout) :: waves
+      integer, intent(in) :: thread, threads  !< this call does the share of one thread, counted from 0
+
+      integer :: m
+
+      do m = thread, sphere%truncation, threads
+         associate (wave => sphere%wavenumbers(m))
+            call synthesise_wavenumber(sphere, wave, fields, wave%synthesis%values(wave%synthesis%start), &
+                                       coefficients, waves%storage%values(slab(waves, m)))
+         end associate
+      end do
+   end subroutine synthesise
+
+   !> A last tile that is not full repeats the last field, into spare room.
+   pure subroutine synthesise_wavenumber(sphere, wave, fields, table, coefficients, waves)
+      type(sphere_type), intent(in) :: sphere
+      type(wavenumber_type), intent(in) :: wave
+      integer, intent(in) :: fields
+      real(wp), intent(in) :: table(lanes, 2, (wave%degrees + 1)/2, wave%first_group:sphere%groups)  !< [1]
+      complex(wp), intent(in) :: coefficients(sphere%size, fields)                                  !< [any]
+      real(wp), intent(inout) :: waves(lanes, parts, sphere%groups, fields + tile_fields - 1)        !< [the same]
+
+      integer :: f, g
+
+      do f = 1, fields, tile_fields
+         do g = wave%first_group, sphere%groups
+            call sum_degrees(size(table, 3), table(:, :, :, g), coefficients(wave%first, f), &
+                             coefficients(wave%first, min(f + 1, fields)), coefficients(wave%first, min(f + 2, fields)), &
+                             waves(:, :, g, f), waves(:, :, g, f + 1), waves(:, :, g, f + 2))
+         end do
+      end do
+   end subroutine synthesise_wavenumber
+
+   !> Gives every degree up to T + 1; multiply a scalar by `sphere%kept`.
+   pure subroutine analyse(sphere, fields, waves, coefficients, thread, threads)
+      type(sphere_type), intent(in) :: sphere
+      integer, intent(in) :: fields
+      type(waves_type), intent(in) :: waves
+      complex(wp), intent(inout) :: coefficients(sphere%size, fields)  !< all are replaced [any]
+      integer, intent(in) :: thread, threads  !< this call does the share of one thread, counted from 0
+
+      integer :: m
+
+      do m = thread, sphere%truncation, threads
+         associate (wave => sphere%wavenumbers(m))
+            call analyse_wavenumber(sphere, wave, fields, wave%analysis%values(wave%analysis%start), &
+                                    waves%storage%values(slab(waves, m)), coefficients)
+         end associate
+      end do
+   end subroutine analyse
+
+   pure subroutine analyse_wavenumber(sphere, wave, fields, table, waves, coefficients)
+      type(sphere_type), intent(in) :: sphere
+      type(wavenumber_type), intent(in) :: wave
+      integer, intent(in) :: fields
+      real(wp), intent(in) :: table(lanes, 2, lanes, wave%first_group:sphere%groups, &
+                                    0:(wave%degrees - 1)/(2*lanes))            !< [1]
+      real(wp), intent(in) :: waves(lanes, parts, sphere%groups, fields)        !< [any]
+      complex(wp), intent(inout) :: coefficients(sphere%size, fields)           !< [as waves]
+
+      real(wp) :: tile(lanes, parts, tile_fields)
+      integer :: f, t, member, k, degrees, pair
+
+      associate (g => wave%first_group)
+         do f = 1, fields, tile_fields
+            do t = 0, ubound(table, 5)
+               call sum_latitudes(size(table, 4), table(:, :, :, :, t), waves(1, 1, g, f), &
+                                  waves(1, 1, g, min(f + 1, fields)), waves(1, 1, g, min(f + 2, fields)), tile)
+               k = wave%first + 2*lanes*t
+               degrees = min(2*lanes, wave%degrees - 2*lanes*t)
+               do member = 1, min(tile_fields, fields - f + 1)
+                  do pair = 1, lanes
+                     if (2*pair - 1 > degrees) exit
+                     coefficients(k + 2*pair - 2, f + member - 1) = cmplx(tile(pair, 1, member), tile(pair, 2, member), wp)
+                     if (2*pair > degrees) exit
+                     coefficients(k + 2*pair - 1, f + member - 1) = cmplx(tile(pair, 3, member), tile(pair, 4, member), wp)
+                  end do
+               end do
+            end do
+         end do
+      end associate
+   end subroutine analyse_wavenumber
+
+   pure subroutine waves_to_band(sphere, waves, group, field, band, work)
+      type(sphere_type), intent(in) :: sphere
+      type(waves_type), intent(in) :: waves
+      integer, intent(in) :: group, field
+      real(wp), intent(out) :: band(lanes, 2, sphere%longitudes)  !< [any]
+      real(wp), intent(out) :: work(lanes, 2, sphere%longitudes)  !< scratch [as band]
+
+      call join_hemispheres(waves%cells, group + sphere%groups*(field - 1), sphere%top_wavenumber(group), &
+                            sphere%longitudes, waves%storage%values(waves%storage%start), work)
+      call fourier_sum(sphere%fft, work, band)
+   end subroutine waves_to_band
+
+   pure subroutine band_to_waves(sphere, band, group, field, waves, work)
+      type(sphere_type), intent(in) :: sphere
+      real(wp), intent(in) :: band(lanes, 2, sphere%longitudes)   !< [any]
+      integer, intent(in) :: group, field
+      type(waves_type), intent(inout) :: waves
+      real(wp), intent(out) :: work(lanes, 2, sphere%longitudes)  !< scratch [as band]
+
+      call fourier_sum(sphere%fft, band, work)
+      call part_hemispheres(waves%cells, group + sphere%groups*(field - 1), sphere%top_wavenumber(group), &
+                            sphere%longitudes, work, waves%storage%values(waves%storage%start))
+   end subroutine band_to_waves
+
+   !> The Fourier coefficients of north + i south.
+   pure subroutine join_hemispheres(cells, cell, top, points, waves, z)
+      integer, intent(in) :: cells, cell, top, points
+      real(wp), intent(in) :: waves(lanes, parts, cells, 0:top)  !< [any]
+      real(wp), intent(out) :: z(lanes, 2, 0:points - 1)         !< [as waves]
+
+      real(wp) :: north_re, north_im, south_re, south_im
+      integer :: m, l
+
+      z(:, 1, 0) = waves(:, 1, cell, 0) + waves(:, 3, cell, 0)
+      z(:, 2, 0) = waves(:, 1, cell, 0) - waves(:, 3, cell, 0)
+      do m = 1, top
+         !$omp simd
+         do l = 1, lanes
+            north_re = waves(l, 1, cell, m) + waves(l, 3, cell, m)
+            north_im = waves(l, 2, cell, m) + waves(l, 4, cell, m)
+            south_re = waves(l, 1, cell, m) - waves(l, 3, cell, m)
+            south_im = waves(l, 2, cell, m) - waves(l, 4, cell, m)
+            z(l, 1, m) = north_re - south_im
+            z(l, 2, m) = south_re + north_im
+            z(l, 1, points - m) = north_re + south_im
+            z(l, 2, points - m) = south_re - north_im
+         end do
+      end do
+      z(:, :, top + 1:points - top - 1) = 0.0_wp
+   end subroutine join_hemispheres
+
+   !> North plus south and north minus south, from the Fourier sums of north + i south; both are too large by
+   !> twice the number of points, which the table of the analysis divides out.
+   pure subroutine part_hemispheres(cells, cell, top, points, z, waves)
+      integer, intent(in) :: cells, cell, top, points
+      real(wp), intent(in) :: z(lanes, 2, 0:points - 1)             !< [any]
+      real(wp), intent(inout) :: waves(lanes, parts, cells, 0:top)  !< [as z]
+
+      real(wp) :: north_re, north_im, south_re, south_im
+      integer :: m, opposite, l
+
+      do m = 0, top
+         opposite = merge(0, points - m, m == 0)
+         !$omp simd
+         do l = 1, lanes
+            north_re = z(l, 1, opposite) + z(l, 1, m)
+            north_im = z(l, 2, opposite) - z(l, 2, m)
+            south_re = z(l, 2, opposite) + z(l, 2, m)
+            south_im = z(l, 1, m) - z(l, 1, opposite)
+            waves(l, 1, cell, m) = north_re + south_re
+            waves(l, 2, cell, m) = north_im + south_im
+            waves(l, 3, cell, m) = north_re - south_re
+            waves(l, 4, cell, m) = north_im - south_im
+         end do
+      end do
+   end subroutine part_hemispheres
+end module blinova_waves
