@@ -41,6 +41,6 @@ class Contingency:
 
 def contingency(forecast: ArrayLike, observed: ArrayLike, *, weights: ArrayLike | None = None) -> Contingency:
     """The table of two fields that are true or nonzero where the event is, and NaN where that is unknown."""
-    f, o, w = shared(forecast, observed, weights=weights)
+    f, o, w = np.broadcast_arrays(*shared(forecast, observed, weights=weights))
     said, seen = f != 0, o != 0
     return Contingency(*(float(np.sum(w[cell])) for cell in (said & seen, ~said & seen, said & ~seen, ~said & ~seen)))

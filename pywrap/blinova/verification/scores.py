@@ -14,15 +14,19 @@ Axis: TypeAlias = int | tuple[int, ...] | None
 Values: TypeAlias = NDArray[np.float64]
 
 
+def as_values(values: ArrayLike) -> Values:
+    """An array of doubles, with NaN for what was masked."""
+    return np.ma.filled(np.asanyarray(values, dtype=float), np.nan)
+
+
 def shared(*fields: ArrayLike, weights: ArrayLike | None) -> list[Values]:
-    """The fields and then the weights, in one shape, and all zero wherever any is missing."""
-    given = (*fields, 1.0 if weights is None else weights)
-    arrays = [np.ma.filled(np.asanyarray(each, dtype=float), np.nan) for each in given]
-    missing = [~np.isfinite(each) for each in arrays]
-    if not any(each.any() for each in missing):
-        return list(np.broadcast_arrays(*arrays))
-    anywhere = np.any(np.broadcast_arrays(*missing), axis=0)
-    return [np.where(anywhere, 0.0, each) for each in arrays]
+    """The fields and then the weights, all zero wherever any is missing."""
+    arrays = [as_values(each) for each in (*fields, 1.0 if weights is None else weights)]
+    known = [np.isfinite(each) for each in arrays]
+    if all(each.all() for each in known):
+        return arrays
+    everywhere = np.all(np.broadcast_arrays(*known), axis=0)
+    return [np.where(everywhere, each, 0.0) for each in arrays]
 
 
 def ratio(above: ArrayLike, below: ArrayLike) -> Any:
@@ -30,8 +34,14 @@ def ratio(above: ArrayLike, below: ArrayLike) -> Any:
     return (np.asarray(above) / np.where(np.equal(below, 0), np.nan, below))[()]
 
 
-def weighted_mean(values: ArrayLike, weights: Values, axis: Axis, keepdims: bool = False) -> Any:
-    return ratio(np.sum(weights * values, axis, keepdims=keepdims), np.sum(weights, axis, keepdims=keepdims))
+def weighted_sum(values: Values, weights: Values, axis: Axis) -> Any:
+    if axis == -1 and values.shape[-1:] == weights.shape[-1:]:
+        return np.vecdot(weights, values)  # many regions at once, without a copy of the values for each
+    return np.sum(weights * values, axis)
+
+
+def weighted_mean(values: Values, weights: Values, axis: Axis) -> Any:
+    return ratio(weighted_sum(values, weights, axis), weighted_sum(np.ones_like(values), weights, axis))
 
 
 def bias(forecast: ArrayLike, observed: ArrayLike, *, weights: ArrayLike | None = None, axis: Axis = None) -> Any:
@@ -65,15 +75,16 @@ def correlation(
     From a climate it is the anomaly correlation, Repinskaya's r; from the start, Degtyarev's tendency correlation k.
     """
     f, o, r, w = shared(forecast, observed, reference, weights=weights)
-    f, o = (_centred(each - r, w, axis) for each in (f, o))
-    return ratio(np.sum(w * f * o, axis), np.sqrt(np.sum(w * f * f, axis) * np.sum(w * o * o, axis)))
+    f, o = (each - each.mean() for each in np.broadcast_arrays(f - r, o - r))  # the shift keeps the digits below
+    mean_f, mean_o, ff, oo, fo = (weighted_mean(each, w, axis) for each in (f, o, f * f, o * o, f * o))
+    variances = _variance(ff, mean_f) * _variance(oo, mean_o)
+    return np.clip(ratio(fo - mean_f * mean_o, np.sqrt(variances)), -1, 1)
 
 
-def _centred(values: Values, weights: Values, axis: Axis) -> Values:
-    """Departures from the mean. Those of a constant field are exactly zero, and not the rounding of its mean."""
-    mean = weighted_mean(values, weights, axis, keepdims=True)
-    departure = values - mean
-    return np.where(np.abs(departure) > 1e-14 * np.abs(mean), departure, 0.0)
+def _variance(mean_square: Values, mean: Values) -> Values:
+    """That of a constant field is exactly zero, and not the rounding of its mean."""
+    variance = mean_square - mean**2
+    return np.where(variance > 1e-13 * mean_square, variance, 0.0)
 
 
 def relative_error(
@@ -86,7 +97,7 @@ def relative_error(
 ) -> Any:
     """The mean absolute error over that of `reference`: Degtyarev's ε for the start, Repinskaya's δ for a climate."""
     f, o, r, w = shared(forecast, observed, reference, weights=weights)
-    return ratio(np.sum(w * np.abs(f - o), axis), np.sum(w * np.abs(r - o), axis))
+    return ratio(weighted_mean(np.abs(f - o), w, axis), weighted_mean(np.abs(r - o), w, axis))
 
 
 def rmse_ratio(
@@ -99,7 +110,7 @@ def rmse_ratio(
 ) -> Any:
     """The RMSE over that of `reference`: Islamov's ε for a climate."""
     f, o, r, w = shared(forecast, observed, reference, weights=weights)
-    return np.sqrt(ratio(np.sum(w * (f - o) ** 2, axis), np.sum(w * (r - o) ** 2, axis)))
+    return np.sqrt(ratio(weighted_mean((f - o) ** 2, w, axis), weighted_mean((r - o) ** 2, w, axis)))
 
 
 def skill(
@@ -133,11 +144,13 @@ def s1(forecast: ArrayLike, observed: ArrayLike, *, weights: ArrayLike | None = 
     A pair of neighbours counts if both points do. With `cyclic`, the last column is a neighbour of the first.
     """
     fields = shared(forecast, observed, weights=weights)
+    grid = np.broadcast_shapes(*(each.shape[-2:] for each in fields))
+    fields = [np.broadcast_to(each, each.shape[:-2] + grid) for each in fields]
     rows = [(each[..., :-1, :], each[..., 1:, :]) for each in fields]
     columns = [(each, np.roll(each, -1, -1)) if cyclic else (each[..., :-1], each[..., 1:]) for each in fields]
     error = size = 0.0
     for (f0, f1), (o0, o1), (w0, w1) in (rows, columns):
         f, o, w = f1 - f0, o1 - o0, (w0 + w1) * (np.minimum(w0, w1) > 0)
-        error += np.sum(w * np.abs(f - o), (-2, -1))
-        size += np.sum(w * np.maximum(np.abs(f), np.abs(o)), (-2, -1))
+        error = error + np.einsum("...ij,...ij", w, np.abs(f - o))
+        size = size + np.einsum("...ij,...ij", w, np.maximum(np.abs(f), np.abs(o)))
     return 100 * ratio(error, size)
