@@ -1,0 +1,112 @@
+!> Moist convection of the Betts-Miller kind: relaxation to the profile of a rising parcel.
+!>
+!>   dT/dt = (T_parcel + shift - T) / tau,   dq/dt = (scale r q*(T_parcel) - q) / tau
+!>
+!> The rain is the lesser of what the warming and the drying would give, and not negative; `shift` and `scale` make both
+!> agree with it. So a column too dry to rain only moves heat and water upward, as shallow cumulus does.
+module blinova_convection
+   use blinova_block, only: air_type, at_convective_rain, at_precipitation, most_levels, surface_type, trace, width
+   use blinova_kinds, only: wp
+   use blinova_physics_settings, only: physics_type
+   implicit none(type, external)
+   private
+   public :: convect
+
+   real(wp), parameter :: entrainment = 1.0e-4_wp  !< [m-1]
+
+contains
+
+   pure subroutine convect(physics, step, saturation, slope, air, surface)
+      type(physics_type), intent(in) :: physics
+      real(wp), intent(in) :: step                              !< [s]
+      type(air_type), intent(inout) :: air
+      real(wp), intent(inout) :: saturation(width, air%levels)  !< follows the change of temperature [kg kg-1]
+      real(wp), intent(in) :: slope(width, air%levels)          !< of saturation with temperature [K-1]
+      type(surface_type), intent(inout) :: surface
+
+      real(wp) :: excess(width, most_levels), reference(width, most_levels)
+      real(wp), dimension(width) :: top, heat, mass, water, wanted, rain, shift, scale, inside, change
+      real(wp) :: warming, share
+      integer :: k, highest
+
+      call lift_parcel(physics, saturation, slope, air, excess)
+      call find_top(air, excess, top, heat)
+      highest = nint(minval(top))
+      if (highest > air%levels) return
+
+      mass = trace
+      wanted = trace
+      water = 0.0_wp
+      do k = highest, air%levels
+         reference(:, k) = physics%convection_humidity*max(saturation(:, k) + slope(:, k)*excess(:, k), &
+                                                           0.5_wp*saturation(:, k))
+         inside = merge(1.0_wp, 0.0_wp, k >= top)*air%mass(:, k)
+         mass = mass + inside
+         water = water + inside*air%q(:, k)
+         wanted = wanted + inside*reference(:, k)
+      end do
+      warming = physics%constants%latent_heat/physics%constants%heat_capacity
+      rain = max(0.0_wp, min(water - wanted, heat/warming))
+      shift = (warming*rain - heat)/mass
+      scale = (water - rain)/wanted
+
+      share = min(1.0_wp, step/physics%convection_time)
+      do k = highest, air%levels
+         inside = merge(share, 0.0_wp, k >= top)
+         change = inside*(excess(:, k) + shift)
+         air%t(:, k) = air%t(:, k) + change
+         air%q(:, k) = air%q(:, k) + inside*(scale*reference(:, k) - air%q(:, k))
+         saturation(:, k) = max(saturation(:, k) + slope(:, k)*change, 0.5_wp*saturation(:, k))
+      end do
+      surface%flux(:, at_convective_rain) = rain*(share/step)
+      surface%flux(:, at_precipitation) = surface%flux(:, at_precipitation) + surface%flux(:, at_convective_rain)
+   end subroutine convect
+
+   !> Lift air from the lowest level, keeping its static energy and water but for entrainment.
+   !> Its saturation is linearised about the surrounding air, from which a buoyant parcel differs little.
+   pure subroutine lift_parcel(physics, saturation, slope, air, excess)
+      type(physics_type), intent(in) :: physics
+      type(air_type), intent(in) :: air
+      real(wp), intent(in) :: saturation(width, air%levels)  !< [kg kg-1]
+      real(wp), intent(in) :: slope(width, air%levels)       !< [K-1]
+      real(wp), intent(out) :: excess(width, air%levels)     !< how much warmer the parcel is [K]
+
+      real(wp), dimension(width) :: dry, water, kept
+      real(wp) :: warming, lapse
+      integer :: k
+
+      warming = physics%constants%latent_heat/physics%constants%heat_capacity
+      lapse = physics%constants%gravity/physics%constants%heat_capacity
+      dry = 0.0_wp
+      water = air%q(:, air%levels)
+      excess(:, air%levels) = 0.0_wp
+      do k = air%levels - 1, 1, -1
+         kept = max(0.0_wp, 1.0_wp - entrainment*(air%height(:, k) - air%height(:, k + 1)))
+         dry = kept*(dry + air%t(:, k + 1) - air%t(:, k) - lapse*(air%height(:, k) - air%height(:, k + 1)))
+         water = air%q(:, k) + kept*(water - air%q(:, k))
+         excess(:, k) = max(dry, (dry + warming*(water - saturation(:, k)))/(1.0_wp + warming*slope(:, k)))
+         ! Thin air is never convective, and a parcel that is fully mixed must not pass for neutral there.
+         excess(:, k) = merge(excess(:, k), -100.0_wp, air%pressure(:, k) > 7000.0_wp)
+      end do
+   end subroutine lift_parcel
+
+   !> The top is where the parcel's excess of heat, summed from the ground, is greatest and positive.
+   pure subroutine find_top(air, excess, top, heat)
+      type(air_type), intent(in) :: air
+      real(wp), intent(in) :: excess(width, air%levels)  !< [K]
+      real(wp), intent(out) :: top(width)                !< its level, or levels + 1 in a stable column [1]
+      real(wp), intent(out) :: heat(width)               !< that sum [K kg m-2]
+
+      real(wp) :: summed(width)
+      integer :: k
+
+      top = air%levels + 1
+      heat = 0.0_wp
+      summed = 0.0_wp
+      do k = air%levels - 1, 1, -1
+         summed = summed + excess(:, k)*air%mass(:, k)
+         top = merge(real(k, wp), top, summed > heat)
+         heat = max(heat, summed)
+      end do
+   end subroutine find_top
+end module blinova_convection

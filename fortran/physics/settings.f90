@@ -1,0 +1,41 @@
+!> The choice of column schemes, and their parameters. blinova.models.physics declares and packs them.
+module blinova_physics_settings
+   use blinova_constants, only: constants_type
+   use blinova_kinds, only: wp
+   implicit none(type, external)
+   private
+   public :: physics_type, physics_count, physics_from, form_off, form_published, form_improved
+
+   integer, parameter :: physics_count = 14
+   integer, parameter :: form_off = 0, form_published = 1, form_improved = 2
+
+   type :: physics_type
+      type(constants_type) :: constants
+      integer :: boundary_layer = form_improved
+      real(wp) :: diffusivity = 10.0_wp          !< of the published boundary layer [m2 s-1]
+      integer :: stress_scheme = 0               !< Goryachev's number, or 0 for the boundary layer's own stress
+      integer :: ground = form_improved          !< off keeps the temperature of land and ice fixed
+      logical :: evaporation = .true.
+      integer :: radiation = form_improved
+      real(wp) :: relaxation_time = 1209600.0_wp  !< [s]
+      logical :: condensation = .true.
+      real(wp) :: critical_humidity = 0.95_wp    !< [1]
+      logical :: dry_adjustment = .true.
+      logical :: convection = .true.
+      real(wp) :: convection_time = 7200.0_wp    !< [s]
+      real(wp) :: convection_humidity = 0.7_wp   !< [1]
+      real(wp) :: soil_capacity = 150.0_wp       !< [kg m-2]
+   end type physics_type
+
+contains
+
+   !> The settings from a flat list, as a bridge receives them.
+   pure type(physics_type) function physics_from(values, constants) result(physics)
+      real(wp), intent(in) :: values(physics_count)  !< in the order and units of the type's components; true is 1
+      type(constants_type), intent(in) :: constants
+
+      physics = physics_type(constants, nint(values(1)), values(2), nint(values(3)), nint(values(4)), values(5) > 0, &
+                             nint(values(6)), values(7), values(8) > 0, values(9), values(10) > 0, values(11) > 0, &
+                             values(12), values(13), values(14))
+   end function physics_from
+end module blinova_physics_settings

@@ -1,0 +1,186 @@
+"""The column schemes, each alone against Trosnikov's formulas, and together against their budgets."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+from blinova.errors import InputError
+from blinova.kernels.physics import FIXED, FLUXES, GROUND, SEASONAL, Columns, saturation_humidity, step_columns
+from blinova.models.physics import Physics, starting_ground
+from blinova.namelist.constants import Constants
+
+pytestmark = pytest.mark.fortran
+
+PAPER = Constants(gravity=9.81, gas_constant=287, heat_capacity=1005)
+CP, LATENT, GRAVITY = 1005, 2.501e6, 9.81
+NOTHING = Physics(boundary_layer="none", radiation="none", condensation=False, dry_adjustment=False, convection=False)
+PUBLISHED = {"boundary_layer": "published", "ground": "published", "radiation": "published"}
+PLAIN = {"sine_latitude": 0.7, "roughness": 0.1, "sea_temperature": 288, "albedo": 0.2, "sunlight": 340, "cloud": 0.5}
+
+
+def column(levels=5, *, u=0.0, t=288.0, q=0.0, half=None, **fields):
+    half = np.linspace(0, 1e5, levels + 1) if half is None else np.array(half, float)
+    pressure = (half[1:] + half[:-1]) / 2
+    air = np.stack(np.broadcast_arrays(u, 0 * pressure, t, q), axis=-1)
+    fields = PLAIN | {"ts": 288, "tas": 288} | fields
+    boundary, ground = ([fields.get(name, 0.0) for name in names] for names in (FIXED + SEASONAL, GROUND))
+    return Columns(*(np.array([each], float) for each in (half, pressure, air, boundary, ground)))
+
+
+def act(columns, step=900.0, elapsed=0.0, **switches):
+    """The first column's changes over a step, its new ground and its fluxes, by name."""
+    air, ground, flux = step_columns(NOTHING.changed(**switches).packed(), PAPER.packed(), columns, step, elapsed)
+    return dict(zip(("u", "v", "t", "q", *GROUND, *FLUXES), [*(step * air[0].T), *ground[0], *flux[0]], strict=True))
+
+
+def weather(count, levels, seed=0):
+    """Columns of every climate, with mountains, instability, supersaturation and holes in the water."""
+    random = np.random.default_rng(seed)
+    half = random.uniform(5e4, 1.05e5, (count, 1)) * np.linspace(0, 1, levels + 1)
+    pressure = (half[:, 1:] + half[:, :-1]) / 2
+    warmth = random.uniform(235, 305, (count, 1))
+    t = np.maximum(warmth * (pressure / 1e5) ** 0.2, 205) + random.normal(0, 2, pressure.shape)
+    q = saturation_humidity(pressure, t) * random.uniform(-0.05, 1.1, pressure.shape) * (pressure > 1e4)
+    air = np.stack([*random.normal(0, 12, (2, count, levels)), t, q], axis=-1)
+    boundary = random.uniform(
+        [-1, 0, 0, 0, 0.01, 271, 0, 0, 0, 0], [1, 1, 4e3, 0, 5, 303, 0.7, 1, 0.8, 550], (count, 10)
+    )
+    return Columns(half, pressure, air, boundary, starting_ground(boundary, half[:, -1], pressure[:, -1], air[:, -1]))
+
+
+def test_saturation():
+    found = saturation_humidity(1e5, [253, 273, 288, 300])
+    np.testing.assert_allclose(found, [7.7935e-4, 3.7942e-3, 1.05792e-2, 2.21287e-2], rtol=1e-4)
+
+
+def test_condensation_takes_one_newton_step():
+    saturated = column(half=[0, 7e4, 1e5], t=280, q=[0, 7.3147e-3])
+    assert act(saturated, condensation=True, critical_humidity=0.85)["t"] == pytest.approx([0, 1.3248], abs=1e-3)
+
+
+@pytest.mark.parametrize(("tas", "cloud", "outgoing"), [(288, 0.5, 227.3), (288, 0, 263.7), (250, 0.5, 172.1)])
+def test_outgoing_radiation(tas, cloud, outgoing):
+    found = act(column(tas=tas, cloud=cloud, sunlight=0), radiation="published")
+    assert found["top_radiation"] == pytest.approx(-outgoing, abs=0.1)
+
+
+def test_surface_radiation_and_planetary_albedo():
+    def radiation(**fields):
+        latitude = np.radians((0.7 - 0.497) / 0.00468)
+        return act(column(huss=0.008, sine_latitude=np.sin(latitude), **fields), radiation="published")
+
+    dark = radiation(sunlight=0)
+    assert radiation(sunlight=0, cloud=0)["surface_radiation"] == pytest.approx(-77.74, abs=0.05)
+    assert dark["surface_radiation"] == pytest.approx(-64.13, abs=0.05)
+    assert radiation(albedo=0)["surface_radiation"] - dark["surface_radiation"] == pytest.approx(153.51, abs=0.01)
+    assert radiation(albedo=0.12)["top_radiation"] - dark["top_radiation"] == pytest.approx(340 * (1 - 0.32))
+
+
+def test_heat_balance_of_the_ground():
+    # A thin lowest layer and a short step make its air the surface air; the density of 1.2 is met through the wind.
+    speed = 5 * 1.2 * 287 * 288 / 1e5
+    given = {"land": 1, "mrso": 150, "huss": 0.008, "sfcWind": speed, "sine_latitude": np.sin(np.radians(43.376))}
+    found = act(column(half=[0, 99999.9, 1e5], q=0.008, **given), 1e-6, diffusivity=1e3, **PUBLISHED)
+    assert found["ts"] == pytest.approx(287.510, abs=0.002)
+    assert (found["hfss"], LATENT * found["evspsbl"]) == pytest.approx((-5.91, 67.24), abs=0.05)
+    assert found["surface_radiation"] == pytest.approx(found["hfss"] + LATENT * found["evspsbl"], abs=1e-9)
+
+
+def test_snow_melts_into_the_soil_which_overflows():
+    thaw = column(half=[0, 99999.9, 1e5], t=278, land=1, snw=50, mrso=140)
+    found = act(thaw, 86400)
+    assert (found["snw"], found["mrso"], found["mrro"] * 86400) == pytest.approx((50 - 21.6, 150, 11.6), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("surface", "beta"), [({"land": 1, "mrso": 30}, 0.4), ({"land": 1, "snw": 9}, 0.5), ({"ice": 1}, 0.25)]
+)
+def test_evaporation_efficiency(surface, beta):
+    def evaporation(**fields):
+        found = act(column(half=[0, 99999.9, 1e5], **fields), 1e-6, boundary_layer="published", ground="fixed")
+        return found["evspsbl"] / (0.002 if "land" in fields else 0.00107)
+
+    assert evaporation(**surface) / evaporation() == pytest.approx(beta, rel=1e-4)
+
+
+def test_neutral_stress_follows_the_logarithmic_law():
+    neutral = column(20, u=20, t=288 * np.linspace(0.025, 0.975, 20) ** (287 / 1005), land=1)
+    height = 1005 / 9.81 * (288 - neutral.air[0, -1, 2])
+    expected = 1e5 / (287 * 288) * (0.4 * 20 / np.log(height / 0.1)) ** 2
+    assert act(neutral, 1.0, boundary_layer="improved")["tauu"] == pytest.approx(expected, rel=0.02)
+
+
+def test_dry_adjustment_leaves_the_unstable_layers_neutral():
+    exner = np.linspace(0.1, 0.9, 5) ** (287 / 1005)
+    theta = np.array([400, 330, 300, 299, 304.0])
+    after = theta + act(column(t=theta * exner), dry_adjustment=True)["t"] / exner
+    assert after == pytest.approx([400, 330, *[np.average(theta[2:], weights=exner[2:])] * 3])
+
+
+def test_convection_rains_in_a_moist_column_and_only_lifts_water_in_a_dry_one():
+    pressure = np.linspace(2500, 97500, 20)
+    t = np.maximum(300 * (pressure / 1e5) ** 0.17, 200)
+
+    def convection(humidity):
+        q = saturation_humidity(pressure, t) * np.where(pressure > 9e4, 0.9, humidity)
+        return act(column(20, t=t, q=q), convection=True)
+
+    moist, dry = convection(0.85), convection(0.2)
+    assert moist["prc"] == moist["pr"] > 0
+    assert moist["t"][6:12].min() > 0
+    assert dry["pr"] == 0
+    assert dry["q"][-1] < 0 < dry["q"][-5]
+    assert not act(column(20, t=280, q=0.004), convection=True)["q"].any()
+
+
+def test_the_stratosphere_does_not_follow_a_cold_ground():
+    t = np.maximum(245 * np.linspace(0.025, 0.975, 20) ** 0.15, 212)
+    siberia = column(20, t=t, tas=230, sunlight=20, sine_latitude=0.9)
+    assert abs(act(siberia, 86400, radiation="improved")["t"][:3]).max() < 0.6
+
+
+def test_boundary_fields_pass_round_the_year():
+    plain = column()
+    dates = np.tile(plain.boundary[:, 5:], 4)
+    dates[0, ::5] = [280, 284, 288, 296]
+    seasonal = dataclasses.replace(plain, boundary=np.hstack([plain.boundary[:, :5], dates]))
+    found = [act(seasonal, elapsed=years * 365.2425 * 86400)["ts"] for years in (0, 0.125, 0.875, 1.25)]
+    assert found == pytest.approx([280, 282, 288, 284])
+
+
+@pytest.mark.parametrize("levels", [2, 8, 40])
+@pytest.mark.parametrize(
+    "switches", [{}, PUBLISHED, {"ground": "fixed"}, *({"stress_scheme": n} for n in range(1, 10))]
+)
+def test_budgets_close(levels, switches):
+    columns, step = weather(150, levels), 3600
+    rate, ground, values = step_columns(Physics(**switches).packed(), PAPER.packed(), columns, step)
+    flux = dict(zip(FLUXES, values.T, strict=True))
+    mass = np.diff(columns.half_pressure) / GRAVITY
+    kinetic = (rate[..., :2] * (columns.air[..., :2] + step / 2 * rate[..., :2])).sum(-1)
+    energy = (mass * (CP * rate[..., 2] + LATENT * rate[..., 3] + kinetic)).sum(1)
+    supply = flux["top_radiation"] - flux["surface_radiation"] + flux["hfss"] + LATENT * flux["evspsbl"]
+    np.testing.assert_allclose(energy, supply - flux["dissipation"], atol=1e-8, equal_nan=False)
+    np.testing.assert_allclose((mass * rate[..., 3]).sum(1), flux["evspsbl"] - flux["pr"], atol=1e-16)
+    np.testing.assert_allclose((mass * rate[..., 0]).sum(1), -flux["tauu"], atol=1e-12)
+    stored = (ground - columns.ground)[:, 4:].sum(1) / step
+    np.testing.assert_allclose(stored, flux["pr"] - flux["evspsbl"] - flux["mrro"], atol=1e-16)
+    assert min(flux["dissipation"].min(), flux["pr"].min(), ground.min()) >= 0
+
+
+def test_a_column_does_not_depend_on_its_neighbours():
+    columns = weather(50, 8)
+    some = Columns(*(getattr(columns, field.name)[7:30:2] for field in dataclasses.fields(columns)))
+    whole, part = (step_columns(Physics().packed(), PAPER.packed(), each, 1800) for each in (columns, some))
+    for all_columns, some_columns in zip(whole, part, strict=True):
+        np.testing.assert_array_equal(all_columns[7:30:2], some_columns)
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [({"levels": 51}, "2 to 50"), ({"t": np.nan}, "finite"), ({"t": 15}, "kelvins"), ({"half": [9, 5, 0]}, "top one")],
+)
+def test_unusable_columns_are_refused(fields, message):
+    with pytest.raises(InputError, match=message):
+        column(**fields)
