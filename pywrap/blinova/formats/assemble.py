@@ -1,0 +1,208 @@
+"""The pieces of all files, joined into one lazy dataset."""
+
+import dataclasses
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from blinova.errors import InputError
+from blinova.formats import cf, times
+from blinova.formats.limits import MOST_FORECAST_TIMES, MOST_POINTS
+from blinova.formats.normalise import Contents
+from blinova.formats.pieces import HORIZONTAL, Mosaic, Piece
+from blinova.formats.variables import KNOWN, UNCHANGING
+
+_LEADING = ("member", "init_time", "time", "plev")
+_SAME_DEGREES = 2e-3
+
+
+def assemble(parts: Sequence[Contents], source: str, *, as_stored: bool) -> xr.Dataset:
+    pieces = [piece for part in parts for piece in part.pieces]
+    if not pieces:
+        raise InputError(f"{source}: holds no values.")
+    coords = _shared_coords(parts)
+    _drop_lone_members(pieces)
+    pieces, start = _arrange_runs(_without_time_if_unchanging(pieces))
+    axes = {dim: _axis(dim, [p for p in pieces if dim in p.axes]) for dim in {d: 0 for p in pieces for d in p.axes}}
+    if np.prod([float(axes[dim].size) for dim in HORIZONTAL if dim in axes]) > MOST_POINTS:
+        raise InputError(f"{source}: its grid has more than {MOST_POINTS} points. Thin it first.")
+    by_name: dict[str, list[Piece]] = {}
+    for piece in pieces:
+        by_name.setdefault(piece.name, []).append(piece)
+    variables = {name: _variable(group, axes, as_stored) for name, group in by_name.items() if name not in axes}
+    coords = {
+        name: each
+        for name, each in coords.items()
+        if name not in variables and all(dim in axes and axes[str(dim)].size == n for dim, n in each.sizes.items())
+    }
+    coords |= _axis_coords(axes, coords, pieces, start, source)
+    dataset = xr.Dataset(variables, coords, parts[0].attrs | {"source": source})
+    dataset.encoding["changes"] = tuple(dict.fromkeys(change for part in parts for change in part.changes))
+    return dataset
+
+
+def _shared_coords(parts: Sequence[Contents]) -> dict[str, xr.Variable]:
+    coords: dict[str, xr.Variable] = {}
+    for part in parts:
+        for name, variable in part.coords.items():
+            first = coords.setdefault(name, variable)
+            if name in ("lat", "lon") and not _same_positions(first.values, variable.values):
+                raise _other_grid(parts[0].source, part.source)
+    regular = next((piece for part in parts for piece in part.pieces if "lat" in piece.axes), None)
+    if regular and "lat" in coords:
+        raise _other_grid(regular.source, next(part.source for part in parts if "lat" in part.coords))
+    return coords
+
+
+def _same_positions(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    return first.shape == second.shape and not np.any(np.abs(first - second) > _SAME_DEGREES)
+
+
+def _other_grid(first: str, second: str) -> InputError:
+    if first == second:
+        return InputError(f"{first}: its variables lie on different grids. Write those of each grid to their own file.")
+    return InputError(f"{second}: its grid is not that of {first}. Bring both to one grid with `blinova prepare --grid`.")
+
+
+def _drop_lone_members(pieces: list[Piece]) -> None:
+    """ERA5 gives every field the member number 0, which makes no ensemble."""
+    numbers = {number for piece in pieces for number in piece.axes.get("member", np.empty(0)).tolist()}
+    for piece in pieces:
+        if len(numbers) == 1 and "member" not in piece.values.dims:
+            piece.axes.pop("member", None)
+
+
+def _without_time_if_unchanging(pieces: list[Piece]) -> list[Piece]:
+    """Orography from a file with a date of its own holds for every time."""
+
+    def stamps(group: list[Piece]) -> NDArray[Any]:
+        return np.unique(np.concatenate([piece.axes["time"] for piece in group] or [np.empty(0, "M8[s]")]))
+
+    for name in UNCHANGING:
+        own = [piece for piece in pieces if piece.name == name and "time" in piece.axes]
+        others = stamps([p for p in pieces if p.name not in UNCHANGING and "time" in p.axes]) if own else np.empty(0)
+        if others.size and not np.array_equal(stamps(own), others):
+            axes = {dim: axis for dim, axis in own[0].axes.items() if dim != "time"}
+            values = own[0].values.isel(time=0, missing_dims="ignore")
+            pieces = [piece for piece in pieces if piece.name != name]
+            pieces.append(dataclasses.replace(own[0], values=values, axes=axes, init_time=None))
+    return pieces
+
+
+def _arrange_runs(pieces: list[Piece]) -> tuple[list[Piece], np.datetime64 | None]:
+    """Give the pieces an axis of starts if there are several, and return the start if there is just one."""
+    starts = {piece.init_time for piece in pieces if piece.init_time is not None}
+    if not starts:
+        return pieces, None
+    forecast = {piece.name for piece in pieces if piece.init_time is not None}
+    arranged = []
+    for piece in pieces:
+        if piece.init_time is None and piece.name in forecast and "time" in piece.axes:
+            for k, time in enumerate(piece.axes["time"]):  # an analysis is a forecast of no length
+                values = piece.values.isel(time=[k], missing_dims="ignore")
+                axes = piece.axes | {"time": np.array([time])}
+                arranged.append(dataclasses.replace(piece, values=values, axes=axes, init_time=time))
+                starts.add(time)
+        else:
+            arranged.append(piece)
+    if len(starts) == 1:
+        return arranged, starts.pop()
+    for piece in arranged:
+        if piece.init_time is not None:
+            piece.axes["init_time"] = np.array([piece.init_time])
+    return arranged, None
+
+
+def _axis(dim: str, pieces: list[Piece]) -> NDArray[Any]:
+    first = pieces[0].axes[dim]
+    if dim in _LEADING:
+        repeating = next((p for p in pieces if np.unique(p.axes[dim]).size < p.axes[dim].size), None)
+        if repeating:
+            message = "%s: its %s axis repeats a value. The first of each is read."
+            logging.getLogger(__name__).warning(message, repeating.source, dim)
+        return np.unique(np.concatenate([piece.axes[dim] for piece in pieces]))
+    if dim in ("lat", "lon"):
+        axis = np.unique(first)
+        for piece in pieces[1:]:
+            own, places = np.unique(piece.axes[dim], return_inverse=True)
+            if not _same_positions(own, axis):
+                raise _other_grid(pieces[0].source, piece.source)
+            piece.axes[dim] = axis[places]
+        return axis
+    for piece in pieces:
+        if piece.axes[dim].shape != first.shape or piece.axes[dim].tolist() != first.tolist():
+            if piece.axes[dim].tobytes() != first.tobytes():
+                raise InputError(f"{piece.source}: its {dim} axis is not that of {pieces[0].source}. Read them apart.")
+    for piece in pieces:
+        piece.axes[dim] = np.arange(first.size)
+    return pieces[0].axes[dim]
+
+
+def _variable(pieces: list[Piece], axes: dict[str, NDArray[Any]], as_stored: bool) -> xr.Variable:
+    first = pieces[0]
+    for piece in pieces:
+        if odd := set(piece.axes) ^ set(first.axes):
+            raise InputError(
+                f"{piece.subject} and {first.subject} are both {first.name}, but only one has a {min(odd)} axis. "
+                "Leave one of them out."
+            )
+    others = [dim for dim in map(str, first.values.dims) if dim not in _LEADING + HORIZONTAL]
+    dims = [dim for dim in (*_LEADING, *others, *HORIZONTAL) if dim in first.axes]
+    own_axes = {dim: axes[dim] for dim in dims}
+    stored_type = first.values.dtype.newbyteorder("=")
+    is_whole = len(pieces) == 1 and all(first.axes[dim].size >= axes[dim].size for dim in dims)
+    is_kept = stored_type.kind not in "fiu" or (as_stored and (is_whole or stored_type.kind == "f"))
+    dtype = np.result_type(*(piece.values.dtype for piece in pieces)).newbyteorder("=") if is_kept else np.dtype(float)
+    attrs = dict(first.attrs)
+    if first.name in KNOWN and not as_stored and (first.converts or "units" not in attrs):
+        attrs = {key: value for key, value in attrs.items() if not str(key).startswith("GRIB_")}
+        attrs |= cf.attributes(first.name)
+    if "plev" in dims:
+        levels = np.unique(np.concatenate([piece.axes["plev"] for piece in pieces]))
+        levels = np.intersect1d(levels, attrs["levels"]) if len(pieces) == 1 and "levels" in attrs else levels
+        attrs.pop("levels", None)
+        attrs |= {"levels": levels} if levels.size < axes["plev"].size else {}
+    variable = Mosaic(pieces, own_axes, dtype).variable(dims, attrs)
+    variable.encoding = {
+        "stored_name": first.stored_name,
+        "stored_units": str(first.attrs.get("units", "")),
+        "stored_type": stored_type,
+    }
+    return variable
+
+
+def _axis_coords(
+    axes: dict[str, NDArray[Any]],
+    others: dict[str, xr.Variable],
+    pieces: list[Piece],
+    start: np.datetime64 | None,
+    source: str,
+) -> dict[str, xr.Variable]:
+    coords = {name: others[name].copy() for name in ("lat", "lon") if name in others}
+    for dim in (*_LEADING, "lat", "lon"):
+        if dim in axes:
+            coords[dim] = xr.Variable(dim, times.finest(axes[dim]) if dim.endswith("time") else axes[dim])
+    if start is not None:
+        coords["init_time"] = xr.Variable((), times.finest(np.array(start)))
+    if "init_time" in axes:
+        coords["lead_hours"] = xr.Variable(("init_time", "time"), _leads(axes, pieces, source))
+    for name, variable in coords.items():
+        variable.attrs = cf.attributes(name)
+    return coords
+
+
+def _leads(axes: dict[str, NDArray[Any]], pieces: list[Piece], source: str) -> NDArray[np.float64]:
+    """NaN where a run does not reach a time."""
+    starts, valid = axes["init_time"], axes["time"]
+    if starts.size * valid.size > MOST_FORECAST_TIMES:
+        raise InputError(f"{source}: {starts.size} forecasts at {valid.size} times are too many. Read fewer at once.")
+    leads = np.full((starts.size, valid.size), np.nan)
+    for piece in pieces:
+        if piece.init_time is not None:
+            hours = (piece.axes["time"] - piece.init_time) / np.timedelta64(1, "h")
+            leads[np.searchsorted(starts, piece.init_time), np.searchsorted(valid, piece.axes["time"])] = hours
+    return leads

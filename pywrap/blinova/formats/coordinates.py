@@ -1,0 +1,206 @@
+"""The coordinates of one stored dataset, decoded, and the axes that they give to each of its variables."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from blinova.formats import axes, times
+from blinova.formats.limits import LONGEST_AXIS, MOST_POINTS
+
+
+@dataclass
+class Frame:
+    """The axes of a variable, or of the part of it that `choice` picks out."""
+
+    choice: dict[str, Any] = field(default_factory=dict)
+    renamed: dict[str, str] = field(default_factory=dict)
+    axes: dict[str, NDArray[Any]] = field(default_factory=dict)
+    init_time: np.datetime64 | None = None
+
+    def add(self, axis: str, coordinate: xr.Variable) -> None:
+        self.axes[axis] = np.atleast_1d(coordinate.values)
+        self.renamed |= {str(dim): axis for dim in coordinate.dims}
+
+
+class Coordinates:
+    """Raises ValueError, with the cause, for coordinates that cannot be used."""
+
+    def __init__(self, stored: xr.Dataset) -> None:
+        self.stored = {str(name): variable for name, variable in stored.variables.items()}
+        self.used: set[str] = set()
+        """The stored variables that became axes."""
+        self.by_role: dict[str, list[xr.Variable]] = {}
+        self.changes: list[str] = []
+        self.warnings: list[str] = []
+        self.positions: dict[str, xr.Variable] = {}
+        """Latitude and longitude of a projected grid or of stations, and the times of reports."""
+        self.horizontal: dict[str, str] = {}
+        """The stored dimensions that become y and x, or station."""
+        for dim, size in stored.sizes.items():
+            if size > LONGEST_AXIS:
+                raise ValueError(f"its axis {dim} has {size} entries, and the limit is {LONGEST_AXIS}")
+        for name, variable in self.stored.items():
+            role = axes.role_of(name, variable)
+            is_plain = name in stored.coords or name.lower() not in ("t", "p", "z", "pres", "pressure")
+            if role and is_plain and variable.ndim <= {"lat": 3, "lon": 3, "time": 2}.get(role, 1):
+                self._decode(name, role, variable)
+        self._place()
+
+    def _decode(self, name: str, role: str, variable: xr.Variable) -> None:
+        if variable.size > MOST_POINTS:
+            raise ValueError(f"{name} has {variable.size} entries, and the limit is {MOST_POINTS}")
+        values: NDArray[Any] | None = variable.values
+        try:
+            if role in ("time", "init_time"):
+                values = times.decode_times(variable.values, variable.attrs)
+            elif role == "step":
+                values = times.decode_duration(variable.values, variable.attrs.get("units"))
+            elif role == "level":
+                role, values = "plev", axes.pressures(variable.values, variable.attrs)
+            elif variable.dtype.kind not in "fiu":
+                values = np.arange(variable.size).reshape(variable.shape) if role == "member" else None
+        except (ValueError, OverflowError) as cause:
+            if " since " in str(variable.attrs.get("units")):
+                raise ValueError(f"the times in {name} cannot be read: {cause}") from None
+            return
+        if values is not None:
+            self.used.add(name)
+            self.by_role.setdefault(role, []).append(xr.Variable(variable.dims, values))
+
+    def _place(self) -> None:
+        """Tell a regular grid from a projected one and from stations."""
+        if "lat" not in self.by_role:
+            self._unproject()
+        lats, lons = self.by_role.get("lat", []), self.by_role.get("lon", [])
+        if lats and lons and lats[0].dims == lons[0].dims and lats[0].ndim:
+            lat, lon = (each[0] if each.ndim == 3 else each for each in (lats[0], lons[0]))
+            if separate := _separated(lat, lon):
+                lats, lons = [separate[0]], [separate[1]]
+            else:
+                self._scatter(lat, lon)
+                lats, lons = [], []
+        self.by_role["lat"] = [xr.Variable(v.dims, axes.latitudes(v.values)) for v in lats if v.ndim == 1]
+        self.by_role["lon"] = [xr.Variable(v.dims, axes.longitudes(v.values)) for v in lons if v.ndim == 1]
+        self.positions |= {axis: v for axis, found in (("lat", lats), ("lon", lons)) for v in found if v.ndim == 0}
+        if any(np.any(np.diff(lat.values) < 0) for lat in self.by_role["lat"]):
+            self.changes.append("latitudes put in order from south to north")
+        for old, new in zip(lons, self.by_role["lon"], strict=False):
+            if np.unique(new.values).size < new.size:
+                self.changes.append("a repeated longitude dropped")
+            elif np.abs(old.values - np.sort(new.values)).max(initial=0) > 0.1:
+                self.changes.append(f"longitudes put in order from {new.values.min():g}")
+
+    def _scatter(self, lat: xr.Variable, lon: xr.Variable) -> None:
+        dims = ("y", "x") if lat.ndim == 2 else ("station",)
+        self.horizontal = dict(zip(map(str, lat.dims), dims, strict=True))
+        self.positions = {"lat": xr.Variable(dims, lat.values.astype(float))}
+        self.positions["lon"] = xr.Variable(dims, lon.values.astype(float))
+        for time in self.by_role.get("time", []):
+            if time.dims == lat.dims:
+                self.positions["report_time"] = xr.Variable(dims, times.finest(time.values))
+                self.by_role["time"] = []
+
+    def _unproject(self) -> None:
+        """Latitudes and longitudes from a CF grid mapping."""
+        mapping = next((v.attrs for v in self.stored.values() if "grid_mapping_name" in v.attrs), None)
+        named = {str(v.attrs.get("standard_name")): v for v in self.stored.values() if v.ndim == 1}
+        x = named.get("projection_x_coordinate", named.get("grid_longitude"))
+        y = named.get("projection_y_coordinate", named.get("grid_latitude"))
+        if mapping is None or x is None or y is None or x.size * y.size > MOST_POINTS:
+            return
+        import pyproj
+
+        try:
+            system = pyproj.CRS.from_cf(dict(mapping))
+            base = system.source_crs or system.geodetic_crs
+            inverse = pyproj.Transformer.from_crs(system, base, always_xy=True)
+        except (pyproj.exceptions.ProjError, KeyError) as cause:
+            raise ValueError(f"its grid mapping cannot be used ({cause})") from None
+        metres = 1000.0 if x.attrs.get("units") == "km" else 1.0
+        lon, lat = inverse.transform(*np.meshgrid(x.values * metres, y.values * metres))
+        self.by_role |= {"lat": [xr.Variable(y.dims + x.dims, lat)], "lon": [xr.Variable(y.dims + x.dims, lon)]}
+
+    def find(self, role: str, variable: xr.Variable) -> xr.Variable | None:
+        fitting = [each for each in self.by_role.get(role, []) if set(each.dims) <= set(variable.dims)]
+        return max(fitting, key=lambda each: each.ndim, default=None)
+
+    def frames(self, variable: xr.Variable) -> Iterator[Frame]:
+        """One frame, or one for each forecast run and each ERA5 experiment version in the variable."""
+        versions = [{"expver": k} for k in range(variable.sizes.get("expver", 0))] or [{}]
+        for version, frame in itertools.product(versions, list(self._runs(variable))):
+            frame = Frame(frame.choice | version, dict(frame.renamed), dict(frame.axes), frame.init_time)
+            for axis in ("lat", "lon", "plev", "member"):
+                found = self.find(axis, variable)
+                if found is not None and not set(found.dims) & {*frame.renamed, *frame.choice, *self.horizontal}:
+                    frame.add(axis, found)
+            for dim, size in variable.sizes.items():
+                self._other_axis(frame, str(dim), size)
+            yield frame
+
+    def _other_axis(self, frame: Frame, dim: str, size: int) -> None:
+        if dim in frame.renamed or dim in frame.choice:
+            return
+        role, own = axes.role_by_name(dim), self.stored.get(dim)
+        is_labelled = own is not None and own.dims == (dim,)
+        if size == 1 and dim not in self.horizontal and (role == "time" or (role and not is_labelled)):
+            frame.choice[dim] = 0
+            return
+        axis = self.horizontal.get(dim) or {"time": "record", "member": "member"}.get(role or "", dim)
+        if axis in ("lat", "lon", "plev", "init_time"):
+            axis += "_index"
+        frame.renamed[dim] = axis
+        frame.axes[axis] = own.values if own is not None and is_labelled else np.arange(size)
+
+    def _runs(self, variable: xr.Variable) -> Iterator[Frame]:
+        valid, start, step = (self.find(role, variable) for role in ("time", "init_time", "step"))
+        if step is not None and start is None and valid is not None:
+            is_valid = "valid_time" in self.used or (step.ndim and set(step.dims) <= set(valid.dims))
+            start, valid = (valid - step, valid) if is_valid else (valid, None)
+        if valid is None and start is not None:
+            valid = start if step is None else start + step
+        if valid is None:
+            yield Frame()
+            return
+        if start is not None and not (valid - start).values.any():
+            start = None
+        yield from self._split(valid, start)
+
+    def _split(self, valid: xr.Variable, start: xr.Variable | None) -> Iterator[Frame]:
+        starts = xr.Variable((), np.datetime64(0, "s")) if start is None else start
+        sizes = {str(dim): size for each in (starts, valid) for dim, size in each.sizes.items()}
+        along = max(map(str, valid.dims), key=lambda dim: (sizes[dim] > 1, dim not in starts.dims), default=None)
+        outer = [dim for dim in sizes if dim != along]
+        leads = self.stored.get("lead_hours")
+        for place in np.ndindex(*(sizes[dim] for dim in outer)):
+            choice = dict(zip(outer, place, strict=True))
+            stamps, origins = np.broadcast_arrays(*(_at(each, choice) for each in (valid, starts)))
+            exists = ~np.isnat(stamps) & ~np.isnat(origins)
+            if not exists.all():
+                self.warnings.append(f"{np.sum(~exists)} of its times are no dates of our calendar, and are left out")
+            if leads is not None and set(leads.dims) == set(sizes) and leads.dtype.kind == "f":
+                exists &= ~np.isnan(_at(leads, choice))
+            for origin in np.unique(origins[exists]):
+                kept = np.flatnonzero(exists & (origins == origin))
+                frame = Frame(dict(choice), {}, {"time": stamps[kept]}, None if start is None else origin)
+                if along is not None:
+                    frame.renamed[along] = "time"
+                    frame.choice |= {along: kept} if kept.size < stamps.size else {}
+                yield frame
+
+
+def _at(variable: xr.Variable, choice: dict[str, int]) -> NDArray[Any]:
+    return np.atleast_1d(variable.values[tuple(choice.get(str(dim), slice(None)) for dim in variable.dims)])
+
+
+def _separated(lat: xr.Variable, lon: xr.Variable) -> tuple[xr.Variable, xr.Variable] | None:
+    """The two axes of a regular grid whose positions were stored at every point."""
+    if lat.ndim == 2:
+        for north, east in ((lat, lon), (lat.T, lon.T)):
+            if np.ptp(north.values, axis=1).max() < 1e-5 and np.ptp(east.values, axis=0).max() < 1e-5:
+                return north[:, 0], east[0]
+    return None

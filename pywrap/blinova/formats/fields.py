@@ -1,0 +1,80 @@
+"""The one reader of fields: any supported files in, one lazy dataset out."""
+
+import glob
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from blinova import samples
+from blinova.errors import InputError
+from blinova.formats.assemble import assemble
+from blinova.formats.limits import MOST_FILES
+from blinova.formats.netcdf import open_netcdf
+from blinova.formats.normalise import Contents, contents_of
+from blinova.namelist.declare import Source, is_in_memory
+
+
+def open_fields(sources: Source, *, as_stored: bool = False) -> xr.Dataset:
+    """Open fields from files, wildcards, `sample:NAME` or xarray objects: one of these, or a list.
+
+    The dataset has CMIP names and SI units, on the rising axes `member, init_time, time, plev, lat, lon` as far as
+    the files have them, with `plev` in hPa. Values are read only when they are used. With `as_stored` they keep the
+    unit and precision of the file.
+    """
+    parts = [part for source in _listed(sources) for part in _contents(source, as_stored)]
+    names = list(dict.fromkeys(part.source for part in parts))
+    title = ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
+    return assemble(parts, title, as_stored=as_stored)
+
+
+def expand(sources: Source) -> list[Path]:
+    """The files that paths, wildcards and `sample:NAME` stand for. Objects in memory are passed over."""
+    found = [path for source in _listed(sources) if not is_in_memory(source) for path in _matches(os.fspath(source))]
+    return list(dict.fromkeys(found))
+
+
+def _listed(sources: Source) -> list[Any]:
+    listed = list(sources) if isinstance(sources, list | tuple | Iterator) else [sources]
+    if not listed:
+        raise InputError("No file is named. Give a path, a wildcard or sample:NAME.")
+    for source in listed:
+        if not is_in_memory(source) and not isinstance(source, str | os.PathLike):
+            raise InputError(f"Fields come from a path or an xarray object, not from {type(source).__name__}.")
+    return listed
+
+
+def _matches(pattern: str) -> list[Path]:
+    if pattern.startswith(samples.PREFIX):
+        return [samples.path(pattern)]
+    expanded = os.path.expanduser(pattern)  # noqa: PTH111  # Path.expanduser raises for an unknown user
+    if os.path.exists(expanded):  # noqa: PTH110  # Path.exists raises for a name that is too long
+        return [Path(expanded)]
+    found = sorted(glob.glob(expanded, recursive=True)) if "\0" not in expanded else []  # noqa: PTH207
+    found = [name for name in found if not name.endswith(".idx")]
+    if not found:
+        cause = "no file matches" if glob.has_magic(pattern) else "no such file"
+        raise InputError(f"{pattern}: {cause}. Check the name and the folder.")
+    if len(found) > MOST_FILES:
+        raise InputError(f"{pattern}: matches {len(found)} files, and the limit is {MOST_FILES}. Narrow it.")
+    return [Path(name) for name in found]
+
+
+def _contents(source: Source, as_stored: bool) -> Iterator[Contents]:
+    if isinstance(source, xr.DataArray):
+        source = source.to_dataset(name=source.name or "field").assign_attrs(source=source.attrs.get("source"))
+    if isinstance(source, xr.Dataset):
+        name = str(source.attrs.get("source") or "the dataset")
+        yield contents_of(source, name, as_stored=as_stored, in_memory=True)
+        return
+    if is_in_memory(source):
+        raise InputError("A table holds no gridded fields. Give a file or an xarray object.")
+    for path in expand(source):
+        name = source if str(source).startswith(samples.PREFIX) else _short_name(path)
+        yield contents_of(open_netcdf(path, name), name, as_stored=as_stored)
+
+
+def _short_name(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -1,0 +1,18 @@
+"""The largest files that are read. Each limit is checked before memory is taken; docs/formats.md lists them."""
+
+MOST_FILES = 200_000
+LONGEST_AXIS = 5_000_000
+MOST_POINTS = 100_000_000
+"""In one horizontal plane."""
+MOST_VALUES_READ = 2**30
+"""At one time, of one variable."""
+MOST_FORECAST_TIMES = 50_000_000
+"""Starts multiplied by valid times."""
+MOST_UNPACKED_BYTES = 2**36
+"""From a zip or gzip archive."""
+LARGEST_DESCRIPTOR_BYTES = 4_000_000
+MOST_VARIABLES = 10_000
+MOST_RECORDS = 5_000_000
+LONGEST_RECORD_BYTES = 2**30
+MOST_FORMAT_FIELDS = 1_000_000
+"""In one pass through a FORMAT, its repeat counts multiplied out."""

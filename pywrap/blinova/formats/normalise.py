@@ -1,0 +1,131 @@
+"""One stored dataset as pieces with our names and axes."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from blinova.errors import InputError
+from blinova.formats import names, units
+from blinova.formats.coordinates import Coordinates, Frame
+from blinova.formats.pieces import HORIZONTAL, Piece
+from blinova.formats.variables import AT_SURFACE, KNOWN, ON_LEVELS
+
+_HEIGHTS = {500.0: (4850, 5980), 850.0: (1150, 1650), 700.0: (2600, 3250), 300.0: (8300, 9780)}
+"""The levels that the median height gives away."""
+_STALE = ("actual_range", "valid_range", "valid_min", "valid_max", "coordinates", "grid_mapping", "bounds")
+
+
+@dataclass
+class Contents:
+    """What one stored dataset adds to the whole."""
+
+    source: str
+    pieces: list[Piece]
+    coords: dict[str, xr.Variable]
+    """Those that are not among our axes."""
+    attrs: dict[Any, Any]
+    changes: list[str]
+
+
+def contents_of(stored: xr.Dataset, source: str, *, as_stored: bool, in_memory: bool = False) -> Contents:
+    try:
+        coordinates = Coordinates(stored)
+    except ValueError as cause:
+        raise InputError(f"{source}: {cause}. Correct the file's coordinates.") from None
+    is_ours = any(str(key).startswith("blinova") for key in stored.attrs)
+    pieces = list(_pieces(stored, coordinates, source))
+    contents = Contents(source, pieces, _other_coords(stored, coordinates), dict(stored.attrs), coordinates.changes)
+    if not is_ours:
+        _rename(pieces)
+    for piece in pieces:
+        if piece.name in AT_SURFACE and "plev" not in piece.values.dims:
+            piece.axes.pop("plev", None)
+        if piece.name in KNOWN and _is_field(piece):
+            is_exact = piece.stored_name == piece.name and piece.attrs.get("units") in (None, KNOWN[piece.name].units)
+            is_trusted = is_exact and (is_ours or in_memory)
+            piece.converts = not as_stored and not is_trusted and not is_ours
+    if not is_ours:
+        _settle_heights(contents)
+    for warning in dict.fromkeys(coordinates.warnings):
+        logging.getLogger(__name__).warning("%s: %s.", source, warning)
+    return contents
+
+
+def _is_field(piece: Piece) -> bool:
+    return piece.values.dtype.kind in "fiu" and any(dim in HORIZONTAL for dim in piece.axes)
+
+
+def _pieces(stored: xr.Dataset, coordinates: Coordinates, source: str) -> Iterator[Piece]:
+    edges = {str(v.attrs.get(key)) for v in stored.variables.values() for key in ("bounds", "climatology", "edges")}
+    for name in map(str, stored.data_vars):
+        variable = stored.variables[name]
+        is_helper = name in edges or name.endswith(("_bnds", "_bounds")) or "grid_mapping_name" in variable.attrs
+        if is_helper or name in coordinates.used or name == "expver" or variable.size == 0:
+            continue
+        if len(set(variable.dims)) < variable.ndim:
+            continue
+        attrs = {key: value for key, value in variable.attrs.items() if key not in _STALE}
+        for frame in coordinates.frames(variable):
+            yield Piece(name, name, source, _framed(variable, frame), frame.axes, attrs, frame.init_time)
+
+
+def _framed(variable: xr.Variable, frame: Frame) -> xr.Variable:
+    part = variable.isel(frame.choice) if frame.choice else variable.copy(deep=False)
+    part = part.to_base_variable()
+    part.dims = tuple(frame.renamed[str(dim)] for dim in part.dims)
+    return part
+
+
+def _other_coords(stored: xr.Dataset, coordinates: Coordinates) -> dict[str, xr.Variable]:
+    kept = {}
+    for name in map(str, stored.coords):
+        variable = stored.variables[name]
+        if name not in coordinates.used and name not in ("expver", "lead_hours", "time", "lat", "lon", "plev"):
+            dims = [coordinates.horizontal.get(str(dim), str(dim)) for dim in variable.dims]
+            if variable.ndim == 1:
+                kept[coordinates.horizontal.get(name, name)] = xr.Variable(dims, variable.values, variable.attrs)
+    return kept | coordinates.positions
+
+
+def _rename(pieces: list[Piece]) -> None:
+    """Of two stored variables that are the same known one, the first gets its name, or the one that has it already."""
+    owners: dict[tuple[str, float | None], str] = {}
+    for piece in sorted(filter(_is_field, pieces), key=lambda piece: piece.stored_name not in KNOWN):
+        layered = any(dim not in (*HORIZONTAL, "time", "member", "record") for dim in piece.axes)
+        name, level = names.recognise(piece.stored_name, piece.attrs, layered=layered)
+        if name and owners.setdefault((name, level), piece.stored_name) == piece.stored_name:
+            piece.name = name
+            if level:
+                piece.axes["plev"] = np.array([level])
+
+
+def _settle_heights(contents: Contents) -> None:
+    """A height with no level is terrain, or lies on the level that its size shows, with the rest of its file."""
+    bare = [
+        piece
+        for piece in contents.pieces
+        if piece.name in ON_LEVELS and _is_field(piece) and set(piece.axes) <= {*HORIZONTAL, "time", "member"}
+    ]
+    heights = [piece for piece in bare if piece.name == "zg"]
+    if not heights or not units.may_measure(heights[0].attrs.get("units"), "zg"):
+        return
+    sample = heights[0].probe().astype(float)
+    if sample.size == 0:
+        return
+    scales = [unit.scale for unit in units.candidates(heights[0].attrs.get("units"), "zg")]
+    median, spread = float(np.median(sample)), float(np.ptp(sample))
+    is_rugged = spread > 0.6 * abs(median) and spread * scales[0] > 1200
+    if heights[0].stored_name != "zg" and is_rugged:
+        for piece in heights:
+            piece.name = "orog"
+        return
+    for level, (low, high) in _HEIGHTS.items():
+        if any(low <= median * scale <= high for scale in (scales if level == 500 else scales[:1])):
+            contents.changes.append(f"no level is given; the heights are those of {level:g} hPa")
+            for piece in bare:
+                piece.axes["plev"] = np.array([level])
+            return

@@ -1,0 +1,165 @@
+"""Taking one variable out of a dataset in the one form, with errors that say what the files do hold."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from blinova.errors import InputError
+from blinova.formats import cf, names
+from blinova.formats.pieces import HORIZONTAL
+from blinova.formats.times import parse_time, time_text
+from blinova.formats.variables import AT_SURFACE, KNOWN
+
+__all__ = ["has", "levels_of", "parse_time", "require_complete", "select", "source_of"]
+
+
+def source_of(data: xr.Dataset | xr.DataArray) -> str:
+    """What messages call the files."""
+    return str(data.attrs.get("source") or "the dataset")
+
+
+def has(dataset: xr.Dataset, variable: str) -> bool:
+    """Whether `select` can give a variable. It makes specific humidity from relative."""
+    return variable in dataset.data_vars or (variable == "hus" and _can_derive_humidity(dataset))
+
+
+def levels_of(dataset: xr.Dataset, variable: str) -> NDArray[np.float64]:
+    """The pressure levels on which the files give a variable, in hPa; none if they lack it. No values are read."""
+    if variable not in dataset.data_vars:
+        derived = has(dataset, variable)
+        return np.intersect1d(levels_of(dataset, "hur"), levels_of(dataset, "ta")) if derived else np.empty(0)
+    field = dataset[variable]
+    if "plev" not in field.coords or variable in AT_SURFACE:
+        return np.empty(0)
+    levels = np.atleast_1d(field["plev"].values).astype(float)
+    return levels[np.isin(levels, field.attrs.get("levels", levels))]
+
+
+def select(
+    dataset: xr.Dataset, variable: str, *, time: Any = None, level: float | None = None, member: int | None = None
+) -> xr.DataArray:
+    """The values of a variable, loaded as doubles.
+
+    A chosen time, level or member becomes a scalar coordinate; an axis with no choice stays, less the levels that
+    the variable lacks. A choice along an axis that the variable does not have is passed over. Of several forecasts
+    for one time, the shortest is taken.
+    """
+    source = source_of(dataset)
+    if variable == "hus" and "hus" not in dataset.data_vars and _can_derive_humidity(dataset):
+        relative, temperature = (select(dataset, n, time=time, level=level, member=member) for n in ("hur", "ta"))
+        return _specific_humidity(*xr.align(relative, temperature)).assign_attrs(source=source)
+    variable = _name_in(dataset, variable)
+    field = dataset[variable]
+    if field.dtype.kind not in "fiub":
+        raise InputError(f"{source}: {variable} does not hold numbers. Choose another variable.")
+    choice = _time_choice(field, time, source) | _member_choice(field, member, source)
+    field = field.isel(choice | _level_choice(dataset, variable, level), missing_dims="ignore")
+    field = _shortest_forecasts(field).compute().astype(float, copy=False)
+    if field.size and np.isnan(field.values.flat[0]) and np.isnan(field.values).all():
+        raise InputError(f"{source}: {variable} has no values{_place(field)}. Choose another time or level.")
+    field.attrs = {key: value for key, value in field.attrs.items() if key != "levels"} | {"source": source}
+    return field
+
+
+def require_complete(field: xr.DataArray) -> None:
+    """Raise InputError if a field has holes, and say where the first is."""
+    holes = ~np.isfinite(field.values)
+    if holes.any():
+        first = field[np.unravel_index(holes.argmax(), holes.shape)]
+        raise InputError(
+            f"{source_of(field)}: {field.name} has holes: {holes.sum()} of {holes.size} values are missing, "
+            f"the first{_place(first)}. Use a complete field, or a level that lies above the ground."
+        )
+
+
+def _place(field: xr.DataArray) -> str:
+    forms = {"plev": "{:g} hPa".format, "time": time_text, "lat": "latitude {:g}".format, "lon": "longitude {:g}".format}
+    parts = [form(field[name].values[()]) for name, form in forms.items() if name in field.coords and not field[name].ndim]  # type: ignore[operator]
+    return f" at {', '.join(parts)}" if parts else ""
+
+
+def _name_in(dataset: xr.Dataset, variable: str) -> str:
+    """Users may also ask for a variable by the name that their file gives it."""
+    if variable in dataset.data_vars:
+        return variable
+    stored = {str(each.encoding.get("stored_name")).lower(): str(name) for name, each in dataset.data_vars.items()}
+    name = stored.get(variable.lower()) or names.recognise(variable, {}, layered=False)[0]
+    if name is not None and name in dataset.data_vars and variable not in KNOWN:
+        return name
+    meaning = f" ({KNOWN[variable].long_name.lower()})" if variable in KNOWN else ""
+    held = sorted(map(str, dataset.data_vars), key=lambda name: name not in KNOWN)
+    listing = ", ".join(held[:15]) + (f" and {len(held) - 15} more" if len(held) > 15 else "")
+    raise InputError(f"{source_of(dataset)}: no variable {variable}{meaning}. The file has {listing or 'none'}.")
+
+
+def _time_choice(field: xr.DataArray, time: Any, source: str) -> dict[str, Any]:
+    if time is None:
+        return {}
+    if "time" not in field.coords:
+        parse_time(time)
+        return {}
+    stamps = np.atleast_1d(field["time"].values).astype("datetime64[s]")
+    try:
+        wanted = parse_time(time)
+        if (found := np.flatnonzero(stamps == wanted)).size:
+            return {"time": int(found[0])}
+        asked = time_text(wanted)
+    except InputError:
+        asked = f"{time}, which is no date of the form 2021-02-14T06:00"
+    held = f"{stamps.size} times, from {time_text(stamps.min())} to" if stamps.size > 1 else "only"
+    raise InputError(f"{source}: no time {asked}. The file has {held} {time_text(stamps.max())}.")
+
+
+def _member_choice(field: xr.DataArray, member: int | None, source: str) -> dict[str, Any]:
+    if member is None or "member" not in field.dims:
+        return {}
+    members = field["member"].values.tolist()
+    if member not in members:
+        raise InputError(f"{source}: no member {member}. The file has {len(members)}, from {members[0]} to {members[-1]}.")
+    return {"member": members.index(member)}
+
+
+def _level_choice(dataset: xr.Dataset, variable: str, level: float | None) -> dict[str, Any]:
+    field, source = dataset[variable], source_of(dataset)
+    levels = levels_of(dataset, variable)
+    if levels.size == 0:
+        others = [str(dim) for dim in field.dims if dim not in (*HORIZONTAL, "time", "init_time", "member", "record")]
+        if level is not None and others:
+            raise InputError(f"{source}: {variable} lies along {others[0]}, not on pressure levels. Interpolate it first.")
+        return {}
+    axis = np.atleast_1d(field["plev"].values)
+    if level is None:
+        return {"plev": np.flatnonzero(np.isin(axis, levels))} if levels.size < axis.size else {}
+    if not np.isclose(levels, level, rtol=1e-5).any():
+        held = ", ".join(f"{each:g}" for each in levels[::-1])
+        raise InputError(f"{source}: no level {level:g} hPa of {variable}. The file has {held} hPa.")
+    return {"plev": int(np.abs(axis - level).argmin())}
+
+
+def _shortest_forecasts(field: xr.DataArray) -> xr.DataArray:
+    if "init_time" not in field.dims or "lead_hours" not in field.coords:
+        return field
+    if "time" not in field.dims:
+        return field.isel(init_time=int(field["lead_hours"].fillna(np.inf).values.argmin()))
+    each = [_shortest_forecasts(field.isel(time=k)) for k in range(field.sizes["time"])]
+    joined = xr.concat(each, "time", coords=["init_time", "lead_hours"], compat="override", join="exact")
+    return joined.transpose(*(dim for dim in field.dims if dim != "init_time"))
+
+
+def _can_derive_humidity(dataset: xr.Dataset) -> bool:
+    return all(name in dataset.data_vars and "plev" in dataset[name].coords for name in ("hur", "ta"))
+
+
+def _specific_humidity(relative: xr.DataArray, temperature: xr.DataArray) -> xr.DataArray:
+    """Saturation is over water above 0 °C, over ice below -23 °C, and mixed between, as ECMWF defines it."""
+    warmth = temperature - 273.16
+    over_water = 611.21 * np.exp(17.502 * warmth / (temperature - 32.19))
+    over_ice = 611.21 * np.exp(22.587 * warmth / (temperature + 0.7))
+    liquid = (1 + warmth / 23).clip(0, 1) ** 2
+    vapour = relative.clip(min=0) / 100 * (liquid * over_water + (1 - liquid) * over_ice)
+    share = (vapour / (100 * relative["plev"])).clip(max=1)
+    humidity: xr.DataArray = (0.622 * share / (1 - 0.378 * share)).rename("hus")
+    humidity.attrs = cf.attributes("hus")
+    return humidity
