@@ -19,7 +19,7 @@ module blinova_aligned
 
 contains
 
-   !> Room for an array of the given shape, filled with zeros. An earlier failure in `status` is kept.
+   !> Room for an array of the given shape. An earlier failure in `status` is kept.
    subroutine allocate_aligned(array, extents, status)
       type(aligned_type), intent(out), target :: array
       integer, intent(in) :: extents(:)
@@ -29,7 +29,7 @@ contains
       integer :: failure
 
       if (status /= status_ok) return
-      allocate (array%values(product(int(extents, int64)) + line), source=0.0_wp, stat=failure)
+      allocate (array%values(product(int(extents, int64)) + line), stat=failure)
       if (failure /= 0) then
          status = status_no_memory
          return

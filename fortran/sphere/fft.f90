@@ -143,17 +143,20 @@ contains
       complex(wp), intent(in) :: twiddles(3, span)              !< [1]
       real(wp), intent(inout) :: y(lanes, 2, span, 0:3, blocks)  !< [any]
 
-      complex(wp) :: z0, z1, z2, z3
+      complex(wp) :: w1, w2, w3, z0, z1, z2, z3
       integer :: b, k, l
 
       do k = 1, span
+         w1 = twiddles(1, k)
+         w2 = twiddles(2, k)
+         w3 = twiddles(3, k)
          do b = 1, blocks
             !$omp simd
             do l = 1, lanes
                z0 = cmplx(y(l, 1, k, 0, b), y(l, 2, k, 0, b), wp)
-               z1 = cmplx(y(l, 1, k, 1, b), y(l, 2, k, 1, b), wp)*twiddles(1, k)
-               z2 = cmplx(y(l, 1, k, 2, b), y(l, 2, k, 2, b), wp)*twiddles(2, k)
-               z3 = cmplx(y(l, 1, k, 3, b), y(l, 2, k, 3, b), wp)*twiddles(3, k)
+               z1 = cmplx(y(l, 1, k, 1, b), y(l, 2, k, 1, b), wp)*w1
+               z2 = cmplx(y(l, 1, k, 2, b), y(l, 2, k, 2, b), wp)*w2
+               z3 = cmplx(y(l, 1, k, 3, b), y(l, 2, k, 3, b), wp)*w3
                call put((z0 + z2) + (z1 + z3), y(l, 1, k, 0, b), y(l, 2, k, 0, b))
                call put((z0 - z2) + times_i(z1 - z3), y(l, 1, k, 1, b), y(l, 2, k, 1, b))
                call put((z0 + z2) - (z1 + z3), y(l, 1, k, 2, b), y(l, 2, k, 2, b))
@@ -169,16 +172,18 @@ contains
       real(wp), intent(inout) :: y(lanes, 2, span, 0:2, blocks)  !< [any]
 
       real(wp), parameter :: sine = sqrt(0.75_wp)
-      complex(wp) :: z0, z1, z2
+      complex(wp) :: w1, w2, z0, z1, z2
       integer :: b, k, l
 
-      do b = 1, blocks
-         do k = 1, span
+      do k = 1, span
+         w1 = twiddles(1, k)
+         w2 = twiddles(2, k)
+         do b = 1, blocks
             !$omp simd
             do l = 1, lanes
                z0 = cmplx(y(l, 1, k, 0, b), y(l, 2, k, 0, b), wp)
-               z1 = cmplx(y(l, 1, k, 1, b), y(l, 2, k, 1, b), wp)*twiddles(1, k)
-               z2 = cmplx(y(l, 1, k, 2, b), y(l, 2, k, 2, b), wp)*twiddles(2, k)
+               z1 = cmplx(y(l, 1, k, 1, b), y(l, 2, k, 1, b), wp)*w1
+               z2 = cmplx(y(l, 1, k, 2, b), y(l, 2, k, 2, b), wp)*w2
                call put(z0 + (z1 + z2), y(l, 1, k, 0, b), y(l, 2, k, 0, b))
                call put(z0 - 0.5_wp*(z1 + z2) + sine*times_i(z1 - z2), y(l, 1, k, 1, b), y(l, 2, k, 1, b))
                call put(z0 - 0.5_wp*(z1 + z2) - sine*times_i(z1 - z2), y(l, 1, k, 2, b), y(l, 2, k, 2, b))
@@ -193,18 +198,22 @@ contains
       real(wp), intent(inout) :: y(lanes, 2, span, 0:4, blocks)  !< [any]
 
       real(wp), parameter :: cos1 = cos(0.4_wp*pi), sin1 = sin(0.4_wp*pi), cos2 = cos(0.8_wp*pi), sin2 = sin(0.8_wp*pi)
-      complex(wp) :: z0, z1, z2, z3, z4, even, odd
+      complex(wp) :: w1, w2, w3, w4, z0, z1, z2, z3, z4, even, odd
       integer :: b, k, l
 
-      do b = 1, blocks
-         do k = 1, span
+      do k = 1, span
+         w1 = twiddles(1, k)
+         w2 = twiddles(2, k)
+         w3 = twiddles(3, k)
+         w4 = twiddles(4, k)
+         do b = 1, blocks
             !$omp simd
             do l = 1, lanes
                z0 = cmplx(y(l, 1, k, 0, b), y(l, 2, k, 0, b), wp)
-               z1 = cmplx(y(l, 1, k, 1, b), y(l, 2, k, 1, b), wp)*twiddles(1, k)
-               z2 = cmplx(y(l, 1, k, 2, b), y(l, 2, k, 2, b), wp)*twiddles(2, k)
-               z3 = cmplx(y(l, 1, k, 3, b), y(l, 2, k, 3, b), wp)*twiddles(3, k)
-               z4 = cmplx(y(l, 1, k, 4, b), y(l, 2, k, 4, b), wp)*twiddles(4, k)
+               z1 = cmplx(y(l, 1, k, 1, b), y(l, 2, k, 1, b), wp)*w1
+               z2 = cmplx(y(l, 1, k, 2, b), y(l, 2, k, 2, b), wp)*w2
+               z3 = cmplx(y(l, 1, k, 3, b), y(l, 2, k, 3, b), wp)*w3
+               z4 = cmplx(y(l, 1, k, 4, b), y(l, 2, k, 4, b), wp)*w4
                call put(z0 + (z1 + z4) + (z2 + z3), y(l, 1, k, 0, b), y(l, 2, k, 0, b))
                even = z0 + cos1*(z1 + z4) + cos2*(z2 + z3)
                odd = times_i(sin1*(z1 - z4) + sin2*(z2 - z3))
@@ -222,14 +231,14 @@ contains
    pure complex(wp) function times_i(z)
       complex(wp), intent(in), value :: z  !< [any]
 
-      times_i = cmplx(-z%im, z%re, wp)
+      times_i = cmplx(-aimag(z), real(z), wp)
    end function times_i
 
    pure subroutine put(z, real_part, imaginary_part)
       complex(wp), intent(in), value :: z                  !< [any]
       real(wp), intent(out) :: real_part, imaginary_part  !< [as z]
 
-      real_part = z%re
-      imaginary_part = z%im
+      real_part = real(z)
+      imaginary_part = aimag(z)
    end subroutine put
 end module blinova_fft

@@ -48,30 +48,25 @@ contains
       complex(wp), intent(in) :: a(2, pairs), b(2, pairs), c(2, pairs)     !< [any]
       real(wp), intent(out) :: wave_a(lanes, parts), wave_b(lanes, parts), wave_c(lanes, parts)  !< [as a, b, c]
 
-      real(wp) :: tile(lanes, parts, tile_fields)
-      integer :: j, l
+      integer :: j
 
-      tile = 0.0_wp
+      call clear(wave_a)
+      call clear(wave_b)
+      call clear(wave_c)
       do j = 1, pairs
-         !$omp simd
-         do l = 1, lanes
-            tile(l, 1, 1) = tile(l, 1, 1) + table(l, 1, j)*a(1, j)%re
-            tile(l, 2, 1) = tile(l, 2, 1) + table(l, 1, j)*a(1, j)%im
-            tile(l, 3, 1) = tile(l, 3, 1) + table(l, 2, j)*a(2, j)%re
-            tile(l, 4, 1) = tile(l, 4, 1) + table(l, 2, j)*a(2, j)%im
-            tile(l, 1, 2) = tile(l, 1, 2) + table(l, 1, j)*b(1, j)%re
-            tile(l, 2, 2) = tile(l, 2, 2) + table(l, 1, j)*b(1, j)%im
-            tile(l, 3, 2) = tile(l, 3, 2) + table(l, 2, j)*b(2, j)%re
-            tile(l, 4, 2) = tile(l, 4, 2) + table(l, 2, j)*b(2, j)%im
-            tile(l, 1, 3) = tile(l, 1, 3) + table(l, 1, j)*c(1, j)%re
-            tile(l, 2, 3) = tile(l, 2, 3) + table(l, 1, j)*c(1, j)%im
-            tile(l, 3, 3) = tile(l, 3, 3) + table(l, 2, j)*c(2, j)%re
-            tile(l, 4, 3) = tile(l, 4, 3) + table(l, 2, j)*c(2, j)%im
-         end do
+         call add(wave_a(:, 1), table(:, 1, j), a(1, j)%re)
+         call add(wave_a(:, 2), table(:, 1, j), a(1, j)%im)
+         call add(wave_a(:, 3), table(:, 2, j), a(2, j)%re)
+         call add(wave_a(:, 4), table(:, 2, j), a(2, j)%im)
+         call add(wave_b(:, 1), table(:, 1, j), b(1, j)%re)
+         call add(wave_b(:, 2), table(:, 1, j), b(1, j)%im)
+         call add(wave_b(:, 3), table(:, 2, j), b(2, j)%re)
+         call add(wave_b(:, 4), table(:, 2, j), b(2, j)%im)
+         call add(wave_c(:, 1), table(:, 1, j), c(1, j)%re)
+         call add(wave_c(:, 2), table(:, 1, j), c(1, j)%im)
+         call add(wave_c(:, 3), table(:, 2, j), c(2, j)%re)
+         call add(wave_c(:, 4), table(:, 2, j), c(2, j)%im)
       end do
-      wave_a = tile(:, :, 1)
-      wave_b = tile(:, :, 2)
-      wave_c = tile(:, :, 3)
    end subroutine sum_degrees
 
    !> From the waves of three fields to their coefficients of eight successive degrees.
@@ -81,29 +76,52 @@ contains
       real(wp), intent(in) :: a(lanes, parts, groups), b(lanes, parts, groups), c(lanes, parts, groups)  !< [any]
       real(wp), intent(out) :: tile(lanes, parts, tile_fields)       !< by pair of degrees [as a, b, c]
 
-      real(wp) :: total(lanes, parts, tile_fields)
-      integer :: g, j, l
+      integer :: g, j
 
-      total = 0.0_wp
+      call clear(tile(:, :, 1))
+      call clear(tile(:, :, 2))
+      call clear(tile(:, :, 3))
       do g = 1, groups
          do j = 1, lanes
-            !$omp simd
-            do l = 1, lanes
-               total(l, 1, 1) = total(l, 1, 1) + table(l, 1, j, g)*a(j, 1, g)
-               total(l, 2, 1) = total(l, 2, 1) + table(l, 1, j, g)*a(j, 2, g)
-               total(l, 3, 1) = total(l, 3, 1) + table(l, 2, j, g)*a(j, 3, g)
-               total(l, 4, 1) = total(l, 4, 1) + table(l, 2, j, g)*a(j, 4, g)
-               total(l, 1, 2) = total(l, 1, 2) + table(l, 1, j, g)*b(j, 1, g)
-               total(l, 2, 2) = total(l, 2, 2) + table(l, 1, j, g)*b(j, 2, g)
-               total(l, 3, 2) = total(l, 3, 2) + table(l, 2, j, g)*b(j, 3, g)
-               total(l, 4, 2) = total(l, 4, 2) + table(l, 2, j, g)*b(j, 4, g)
-               total(l, 1, 3) = total(l, 1, 3) + table(l, 1, j, g)*c(j, 1, g)
-               total(l, 2, 3) = total(l, 2, 3) + table(l, 1, j, g)*c(j, 2, g)
-               total(l, 3, 3) = total(l, 3, 3) + table(l, 2, j, g)*c(j, 3, g)
-               total(l, 4, 3) = total(l, 4, 3) + table(l, 2, j, g)*c(j, 4, g)
-            end do
+            call add(tile(:, 1, 1), table(:, 1, j, g), a(j, 1, g))
+            call add(tile(:, 2, 1), table(:, 1, j, g), a(j, 2, g))
+            call add(tile(:, 3, 1), table(:, 2, j, g), a(j, 3, g))
+            call add(tile(:, 4, 1), table(:, 2, j, g), a(j, 4, g))
+            call add(tile(:, 1, 2), table(:, 1, j, g), b(j, 1, g))
+            call add(tile(:, 2, 2), table(:, 1, j, g), b(j, 2, g))
+            call add(tile(:, 3, 2), table(:, 2, j, g), b(j, 3, g))
+            call add(tile(:, 4, 2), table(:, 2, j, g), b(j, 4, g))
+            call add(tile(:, 1, 3), table(:, 1, j, g), c(j, 1, g))
+            call add(tile(:, 2, 3), table(:, 1, j, g), c(j, 2, g))
+            call add(tile(:, 3, 3), table(:, 2, j, g), c(j, 3, g))
+            call add(tile(:, 4, 3), table(:, 2, j, g), c(j, 4, g))
          end do
       end do
-      tile = total
    end subroutine sum_latitudes
+
+   ! Each of these is one vector instruction a line. Written as one loop, the twelve factors would all be loaded
+   ! first, and would push the sums out of the registers.
+   pure subroutine add(total, functions, factor)
+      real(wp), intent(inout) :: total(lanes)   !< [any]
+      real(wp), intent(in) :: functions(lanes)  !< [1]
+      real(wp), intent(in), value :: factor     !< [as total]
+
+      integer :: l
+
+      !$omp simd
+      do l = 1, lanes
+         total(l) = total(l) + functions(l)*factor
+      end do
+   end subroutine add
+
+   pure subroutine clear(totals)
+      real(wp), intent(out) :: totals(lanes, parts)  !< [any]
+
+      integer :: l
+
+      !$omp simd
+      do l = 1, lanes
+         totals(l, :) = 0.0_wp
+      end do
+   end subroutine clear
 end module blinova_legendre

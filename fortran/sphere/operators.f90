@@ -90,6 +90,6 @@ contains
    pure complex(wp) function times_i(z)
       complex(wp), intent(in), value :: z  !< [any]
 
-      times_i = cmplx(-z%im, z%re, wp)
+      times_i = cmplx(-aimag(z), real(z), wp)
    end function times_i
 end module blinova_operators
