@@ -1,1 +1,5 @@
-"""Scores of any forecast against any analysis."""
+"""Scores of any forecast against analyses."""
+
+from blinova.verification.table import verify
+
+__all__ = ["verify"]

@@ -1,0 +1,107 @@
+"""What part of the sphere a map shows, and in which projection."""
+
+import functools
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from blinova.grids.regrid import sample_at
+from blinova.verification.regions import is_cyclic
+from blinova.verification.scores import Values
+
+Kind: TypeAlias = Literal["north", "south", "global"]
+POLAR_EDGE = 20.0
+RASTER_POINTS = 30_000
+
+
+@dataclass(frozen=True)
+class View:
+    """A polar stereographic projection about the `pole` 1 or -1, or with `pole` 0 longitude against latitude."""
+
+    pole: int
+    meridian: float
+    """The longitude that runs up the middle of the map."""
+    extent: tuple[float, float, float, float]
+    """Left, right, bottom and top, as `project` gives them."""
+    is_disc: bool = False
+
+    @classmethod
+    def polar(cls, pole: int = 1, edge: float = POLAR_EDGE) -> "View":
+        """A hemisphere, out to `edge` degrees from the equator."""
+        radius = float(np.tan(np.radians(90 - edge) / 2))
+        return cls(pole, 0.0, (-radius, radius, -radius, radius), is_disc=True)
+
+    @classmethod
+    def of(cls, field: xr.DataArray | xr.Dataset, kind: Kind | None = None) -> "View":
+        """The view that suits a grid or a set of stations: polar if it goes round, and else its own region."""
+        lat, lon = (each.to_numpy() for each in xr.broadcast(field["lat"], field["lon"]))
+        if kind == "global":
+            return cls(0, 0.0, (-180.0, 180.0, -90.0, 90.0))
+        pole = {"north": 1, "south": -1, None: 1 if lat.max() + lat.min() > -10 else -1}[kind]
+        west, span = _arc(lon)
+        goes_round = is_cyclic(field) or (span > 330 and "lon" not in field.dims and "x" not in field.dims)
+        if kind or (goes_round and (pole * lat).max() > 50):
+            return cls.polar(pole, float(np.clip((pole * lat).min(), POLAR_EDGE, 70)))
+        is_poleward = ((pole * lat).min() > 5 and abs(lat.mean()) > 30) or ("x" in field.dims and abs(lat).max() > 80)
+        meridian = 0.0 if goes_round else (west + span / 2 + 180) % 360 - 180
+        x, y = cls(pole * is_poleward, meridian, (0, 0, 0, 0)).project(lat, lon)
+        return cls(pole * is_poleward, meridian, (*_range(x), *_range(y)))
+
+    @property
+    def aspect(self) -> float:
+        """Width over height."""
+        left, right, bottom, top = self.extent
+        return (right - left) / (top - bottom)
+
+    def project(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Values, Values]:
+        """The positions on the map of points given in degrees."""
+        lat, lon = np.broadcast_arrays(np.asarray(lat, dtype=float), np.asarray(lon, dtype=float))
+        if not self.pole:
+            return (lon - self.meridian + 180) % 360 - 180 + self.meridian, lat
+        radius = np.tan(np.radians(90 - np.maximum(self.pole * lat, -80)) / 2)
+        angle = np.radians(lon - self.meridian)
+        return radius * np.sin(angle), -self.pole * radius * np.cos(angle)
+
+    def shows(self, x: Values, y: Values, margin: float = 0.0) -> np.ndarray:
+        """Whether positions lie inside the frame, by `margin` of the map's smaller side."""
+        left, right, bottom, top = self.extent
+        inset = margin * min(right - left, top - bottom)
+        if self.is_disc:
+            return np.asarray(np.hypot(x, y) <= right - inset)
+        return (x >= left + inset) & (x <= right - inset) & (y >= bottom + inset) & (y <= top - inset)
+
+    @functools.cached_property
+    def raster(self) -> tuple[Values, Values]:
+        """An even mesh over the map. Lines traced on it are smooth, and meet neither a seam nor a pole."""
+        left, right, bottom, top = self.extent
+        columns, rows = (max(2, round((RASTER_POINTS * each) ** 0.5)) for each in (self.aspect, 1 / self.aspect))
+        x, y = np.meshgrid(np.linspace(left, right, columns), np.linspace(bottom, top, rows))
+        return x, y
+
+    def sample(self, field: xr.DataArray) -> Values:
+        """A field on the raster, NaN where it has no data, and without the overshoots of interpolation."""
+        x, y = self.raster
+        lat, lon = y, x
+        if self.pole:
+            lat = self.pole * (90 - 2 * np.degrees(np.arctan(np.hypot(x, y))))
+            lon = self.meridian + np.degrees(np.arctan2(x, -self.pole * y))
+        spare = [name for name, size in field.sizes.items() if size == 1 and name not in ("lat", "lon")]
+        field = field.squeeze(spare).compute()
+        values = sample_at(field, lat, lon).to_numpy()
+        known = field.to_numpy()[np.isfinite(field.to_numpy())]
+        return np.clip(values, known.min(), known.max()) if known.size else values
+
+
+def _arc(lon: Values) -> tuple[float, float]:
+    """The western end and the length of the shortest arc that holds all the longitudes."""
+    ordered = np.unique(lon % 360)
+    gaps = np.diff(ordered, append=ordered[0] + 360)
+    return float(np.roll(ordered, -1)[gaps.argmax()]), float(360 - gaps.max())
+
+
+def _range(positions: Values) -> tuple[float, float]:
+    low, high = float(positions.min()), float(positions.max())
+    return (low, high) if high > low else (low - 0.05, high + 0.05)

@@ -1,0 +1,93 @@
+"""The charts of a report: for each lead time the start, the forecast, the outcome and the error."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from blinova.charts.maps import Map, View, draw_field, new_maps
+from blinova.charts.maps.drawing import field_name, time_name
+from blinova.charts.maps.scales import Scale
+from blinova.charts.report.evolution import region_shown
+from blinova.charts.report.story import Story
+from blinova.verification import scores
+from blinova.verification.pairing import at_level, levels_of, map_variables
+from blinova.verification.regions import REGIONS, region_weights
+from blinova.verification.summary import REGION_WORDS, thinned
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_LEADS = 7
+MOST_LEADS_AFTER_THE_ANALYSES = 2
+USUAL_LEVELS = {"ta": 850.0, "hus": 850.0, "hur": 700.0, "ua": 250.0, "va": 250.0}
+
+
+def lead_charts(story: Story, view: View) -> dict[str, "Figure"]:
+    """A figure for each of a few lead times, all on the same scales."""
+    indices = _chosen_times(story)
+    forecasts = {index: story.forecast(index) for index in indices}
+    outcomes = {index: story.outcome(index) for index in indices if index in story.verified}
+    start, shown = story.start(), view.shows(*view.raster)
+    begun = view.sample(start)
+    foreseen, seen = ({index: view.sample(each) for index, each in group.items()} for group in (forecasts, outcomes))
+    scale = Scale.of(start, np.array([begun, *foreseen.values(), *seen.values()])[:, shown])
+    errors = Scale.of(start, np.array([(foreseen[index] - seen[index])[shown] for index in seen]), signed=True)
+    figures = {}
+    for index in indices:
+        lead = f"{story.leads[index]:g} h"
+        figure, maps = new_maps(view, 2 if index in outcomes else 1, 2, title=f"{field_name(start)}, {lead} forecast")
+        panels = [
+            ("Analysis" if 0 in story.verified else "Start", start, begun),
+            (f"Forecast +{lead}", forecasts[index], foreseen[index]),
+        ]
+        if index in outcomes:
+            panels.append(("Outcome", outcomes[index], seen[index]))
+            _draw_error(maps[3], (foreseen[index] - seen[index]) * errors.factor, errors)
+            maps[3].isolines(seen[index] * scale.factor, scale.levels[::2], labels=False, linewidths=0.4, alpha=0.6)
+            maps[3].title("Error", _error_words(forecasts[index], outcomes[index], view))
+        for chart, (title, field, values) in zip(maps, panels, strict=False):
+            draw_field(chart, field, scale, values)
+            chart.title(title, time_name(field))
+        figures[lead] = figure
+    return figures
+
+
+def _chosen_times(story: Story) -> list[int]:
+    """Times that have an outcome come first; a long run is followed on to its end."""
+    verified = [index for index in story.verified if story.leads[index] > 0]
+    beyond = range(verified[-1] if verified else 0, len(story.leads))
+    more = thinned(beyond, 1 + (MOST_LEADS_AFTER_THE_ANALYSES if verified else MOST_LEADS))[1:]
+    return thinned(verified, MOST_LEADS) + more or [0]
+
+
+def _draw_error(chart: Map, error: scores.Values, scale: Scale) -> None:
+    chart.colour_bar(chart.shade(error, scale.levels, scale.colours), f"forecast minus outcome, {scale.unit}")
+
+
+def _error_words(forecast: xr.DataArray, outcome: xr.DataArray, view: View) -> str:
+    region = region_shown(view)
+    error = scores.rmse(forecast, outcome, weights=region_weights(forecast, [REGIONS[region]])[0])
+    return f"RMSE {error:.3g} {forecast.attrs.get('units', '')} {REGION_WORDS[region]}" if np.isfinite(error) else ""
+
+
+def last_fields(result: xr.Dataset, story: Story, view: View) -> "Figure | None":
+    """The other variables at the end, each at its usual level. A global forecast is shown whole."""
+    fields = []
+    for name in [name for name in map_variables(result) if name != story.field.name][:8]:
+        level = min(levels_of(result, name), key=lambda each: abs((each or 0) - USUAL_LEVELS.get(name, 500.0)))
+        field = at_level(result, name, level)
+        assert field is not None
+        fields.append(field.isel(time=-1).isel(member=0, missing_dims="ignore"))
+    if not fields:
+        return None
+    if view.is_disc and result["lat"].min() < -50 and result["lat"].max() > 50:
+        view = View.of(result, "global")
+    columns = min(len(fields), 3 if view.is_disc else 2)
+    figure, maps = new_maps(view, -(-len(fields) // columns), columns, title=f"After {story.leads[-1]:g} h")
+    for chart, field in zip(maps, fields, strict=False):
+        draw_field(chart, field, lines=field.name in ("zg", "psl"))
+        chart.title(field_name(field))
+    for chart in maps[len(fields) :]:
+        chart.axes.remove()
+    return figure

@@ -1,0 +1,45 @@
+"""`blinova verify`: the scores of a forecast as CSV on standard output."""
+
+import argparse
+import sys
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("forecast", metavar="FORECAST", help="a file, a quoted wildcard or a run folder")
+    parser.add_argument("analysis", metavar="ANALYSIS", nargs="+", help="the verifying analyses, with the start")
+    parser.add_argument("--climatology", metavar="FILE", action="append", help="adds the anomaly scores")
+    parser.add_argument(
+        "--region",
+        action="append",
+        help="nh, sh, tropics, global or NAME=SOUTH,NORTH,WEST,EAST; may be repeated (default: the first four)",
+    )
+    parser.add_argument("--variable", action="append", help="may be repeated (default: all that both have)")
+    parser.add_argument("--level", metavar="HPA", type=float, action="append", help="may be repeated (default: all)")
+    parser.add_argument("--waves", action="store_true", help="add the error by zonal wavenumber and by degree")
+    parser.add_argument(
+        "--long-waves",
+        metavar=("M", "K"),
+        type=int,
+        nargs=2,
+        help="as --waves, with m <= M and n - m <= K as the long waves (default: 4 4)",
+    )
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from pathlib import Path
+
+    from blinova.formats.tables import csv_bytes
+    from blinova.verification import verify
+
+    in_folder = Path(arguments.forecast) / "result.nc"
+    scores = verify(
+        str(in_folder) if in_folder.is_file() else arguments.forecast,
+        arguments.analysis,
+        climatology=arguments.climatology,
+        regions=arguments.region,
+        variables=arguments.variable,
+        levels=arguments.level,
+        waves=arguments.long_waves or arguments.waves,
+    )
+    sys.stdout.write(csv_bytes(scores).decode())
+    return 0

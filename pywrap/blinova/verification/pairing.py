@@ -1,0 +1,150 @@
+"""A forecast set beside its analyses, one field at a time, on one grid."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from blinova.errors import InputError
+from blinova.formats import select
+from blinova.grids.regrid import regrid, sample_at
+from blinova.verification import times
+from blinova.verification.climate import normal
+from blinova.verification.scores import Values
+
+
+@dataclass(frozen=True)
+class Pair:
+    """One variable, level and time. `members` has them along its first axis, and is None for a single forecast."""
+
+    lead_hours: float
+    forecast: Values
+    observed: Values
+    persistence: Values | None
+    climatology: Values | None
+    members: Values | None
+
+    def sources(self) -> dict[str, Values]:
+        """The forecast and its rivals, less any that has no data."""
+        given = {"forecast": self.forecast, "persistence": self.persistence, "climatology": self.climatology}
+        return {name: each for name, each in given.items() if each is not None and np.isfinite(each).any()}
+
+
+def named(dataset: xr.Dataset, role: str) -> str:
+    return f"The {role} ({select.source_of(dataset)})"
+
+
+def levels_of(dataset: xr.Dataset, variable: str) -> list[float | None]:
+    return list(select.levels_of(dataset, variable).tolist()) or [None]
+
+
+def at_level(dataset: xr.Dataset, variable: str, level: float | None) -> xr.DataArray | None:
+    """A variable at a level, still unread, or None if it is not there. A lone level need not be named on both sides."""
+    if variable not in dataset.data_vars:
+        return None
+    field, held = dataset[variable], select.levels_of(dataset, variable)
+    if not held.size:
+        return field.drop_vars("plev", errors="ignore")
+    found = held[np.isclose(held, level, rtol=1e-4)] if level is not None else held
+    if found.size != 1:
+        return None
+    return field.sel(plev=found[0]) if "plev" in field.dims else field
+
+
+def map_variables(dataset: xr.Dataset) -> list[str]:
+    """The variables that are maps in time, on pressure levels or on none."""
+    if not {"time", "lat", "lon"} <= set(dataset.coords):
+        return []
+    needed = {"time", *dataset["lat"].dims, *dataset["lon"].dims}
+    allowed = needed | {"plev", "member", "init_time"}
+    return [str(name) for name, each in dataset.items() if needed <= set(each.dims) <= allowed]
+
+
+def with_time_axis(dataset: xr.Dataset) -> xr.Dataset:
+    return dataset.expand_dims("time") if "time" in dataset.coords and dataset["time"].ndim == 0 else dataset
+
+
+def one_member(analysis: xr.Dataset, forecast: xr.Dataset) -> xr.Dataset:
+    """The member of an ensemble analysis from which the forecast started, if it says so, and else the first."""
+    if "member" not in analysis.dims:
+        return analysis
+    own = np.ravel(forecast["member"]) if "member" in forecast.coords else ()
+    found = np.flatnonzero(analysis["member"].to_numpy() == own[0]) if len(own) == 1 else ()
+    return analysis.isel(member=found[0] if len(found) else 0)
+
+
+def on_grid(field: xr.DataArray, grid: xr.Dataset | xr.DataArray) -> Values:
+    """The values of a field on a regular or projected grid, or at stations."""
+    lat, lon = grid["lat"], grid["lon"]
+    dimensions = list(dict.fromkeys(lat.dims + lon.dims))
+    if all(np.array_equal(field[name], grid[name]) for name in ("lat", "lon")):
+        return np.asarray(field.transpose(..., *dimensions), dtype=float)
+    if "station" in field.dims:
+        raise InputError(f"{field.name} is at stations that the analysis lacks. Grid it with `blinova prepare`.")
+    return (sample_at if lat.dims == lon.dims else regrid)(field, lat.to_numpy(), lon.to_numpy()).to_numpy()
+
+
+class Pairing:
+    """The forecast has one start. Its grid is the common one, unless the analyses are station reports."""
+
+    def __init__(self, forecast: xr.Dataset, analysis: xr.Dataset, climatology: xr.Dataset | None = None) -> None:
+        self.forecast, self.climatology = with_time_axis(forecast), climatology
+        self.analysis = with_time_axis(one_member(analysis, forecast))
+        for dataset, role in ((self.forecast, "forecast"), (self.analysis, "analysis")):
+            if not map_variables(dataset):
+                raise InputError(f"{named(dataset, role)} has no dated maps to score. Try `blinova inspect` on it.")
+        host = self.analysis if "station" in self.analysis.dims else self.forecast
+        self.grid = xr.Dataset(coords={name: host[name].variable for name in ("lat", "lon")})
+        self.start, self.leads = times.start_of(self.forecast), times.lead_hours(self.forecast)
+        self.stamps = times.to_seconds(self.forecast["time"])
+        self.analysed = {stamp: index for index, stamp in enumerate(times.to_seconds(self.analysis["time"]))}
+        self.matched = [i for i, stamp in enumerate(self.stamps) if stamp in self.analysed and self.leads[i] >= 0]
+
+    def shared_fields(self) -> list[tuple[str, float | None]]:
+        """The variables and levels that both have."""
+        found = []
+        for name in [name for name in map_variables(self.forecast) if name in map_variables(self.analysis)]:
+            levels = levels_of(self.forecast, name)
+            if len(levels) == 1 or levels_of(self.analysis, name) != [None]:
+                found += [(name, level) for level in levels if at_level(self.analysis, name, level) is not None]
+        return found
+
+    def pairs(self, variable: str, level: float | None) -> Iterator[Pair]:
+        """Read and match one field at each of the forecast's times that has an analysis."""
+        forecast, analysis = (at_level(each, variable, level) for each in (self.forecast, self.analysis))
+        assert forecast is not None
+        assert analysis is not None
+        persistence = self._persistence(forecast, analysis)
+        for index in self.matched:
+            stamp = self.stamps[index]
+            values = on_grid(forecast.isel(time=index), self.grid)
+            is_start = stamp == self.start and persistence is not None
+            observed: Any = persistence if is_start else self.observed(analysis, stamp)
+            members = values if forecast.sizes.get("member", 0) > 1 else None
+            mean = values.mean(0) if "member" in forecast.dims else values
+            yield Pair(self.leads[index], mean, observed, persistence, self._normal(variable, level, stamp), members)
+
+    def observed(self, analysis: xr.DataArray, stamp: np.datetime64) -> Values:
+        """Of several runs that reach a time, the latest stands for the analysis."""
+        field = analysis.isel(time=self.analysed[stamp])
+        if "init_time" in field.dims:
+            field = field.isel(init_time=int(field["lead_hours"].fillna(np.inf).to_numpy().argmin()))
+        return on_grid(field, self.grid)
+
+    def _persistence(self, forecast: xr.DataArray, analysis: xr.DataArray) -> Values | None:
+        """The analysis at the start or, for want of it, the forecast's own first field."""
+        if self.start in self.analysed:
+            return self.observed(analysis, self.start)
+        if 0 not in self.leads:
+            return None
+        first = on_grid(forecast.isel(time=self.leads.index(0)), self.grid)
+        return first.mean(0) if "member" in forecast.dims else first
+
+    def _normal(self, variable: str, level: float | None, stamp: np.datetime64) -> Values | None:
+        field = None if self.climatology is None else at_level(self.climatology, variable, level)
+        if field is None or self.climatology is None:
+            return None
+        field = normal(field, stamp, named(self.climatology, "climatology"))
+        return on_grid(field.mean("member") if "member" in field.dims else field, self.grid)
