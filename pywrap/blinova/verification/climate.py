@@ -16,7 +16,7 @@ FARTHEST_DAYS = 16
 
 def months_of(times: Times) -> np.ndarray:
     """From 0 for January."""
-    return times.astype("datetime64[M]").astype(int) % 12
+    return np.asarray(times.astype("datetime64[M]").astype(int) % 12)
 
 
 def day_of_year(times: Times) -> Values:

@@ -70,9 +70,9 @@ def one_member(analysis: xr.Dataset, forecast: xr.Dataset) -> xr.Dataset:
     """The member of an ensemble analysis from which the forecast started, if it says so, and else the first."""
     if "member" not in analysis.dims:
         return analysis
-    own = np.ravel(forecast["member"]) if "member" in forecast.coords else ()
-    found = np.flatnonzero(analysis["member"].to_numpy() == own[0]) if len(own) == 1 else ()
-    return analysis.isel(member=found[0] if len(found) else 0)
+    own = np.ravel(forecast["member"]).tolist() if "member" in forecast.coords else []
+    members = analysis["member"].to_numpy().tolist()
+    return analysis.isel(member=members.index(own[0]) if len(own) == 1 and own[0] in members else 0)
 
 
 def on_grid(field: xr.DataArray, grid: xr.Dataset | xr.DataArray) -> Values:

@@ -23,7 +23,7 @@ def zonal_power(field: Values, weights: Values) -> Values:
 
     `weights` is (region, lat, lon). Only circles that lie wholly in the region, and have no gap, count.
     """
-    whole = np.isfinite(field).all(-1)
+    whole = np.asarray(np.isfinite(field).all(-1))
     circles = weights.sum(-1) * ((weights > 0).all(-1) & whole)
     power = np.abs(np.fft.rfft(np.where(whole[:, None], field, 0.0), norm="forward")) ** 2
     power[:, 1 : (field.shape[-1] + 1) // 2] *= 2

@@ -10,7 +10,7 @@ from blinova.formats.times import Times, time_text
 
 def to_seconds(times: Any) -> Times:
     """A flat array of the times, each to the nearest second."""
-    return (np.ravel(times).astype("datetime64[ms]") + np.timedelta64(500, "ms")).astype("datetime64[s]")
+    return np.asarray(np.ravel(times).astype("datetime64[ms]") + np.timedelta64(500, "ms"), "datetime64[s]")
 
 
 def start_of(forecast: xr.Dataset) -> np.datetime64:

@@ -27,6 +27,7 @@ class Map:
         self.axes, self.view = axes, view
         self._taken: list[tuple[float, float]] = []
         axes.set(xlim=view.extent[:2], ylim=view.extent[2:], aspect="equal", autoscale_on=False)
+        self._inches = np.asarray(axes.get_position().size) * axes.figure.bbox.size / axes.figure.dpi
         self._frame = self._draw_frame()
         self._draw_background()
 
@@ -47,7 +48,7 @@ class Map:
         """A key below the map."""
         from matplotlib.ticker import MaxNLocator
 
-        inch = 1 / self._inches()[1]
+        inch = 1 / self._inches[1]
         slot = self.axes.inset_axes((0.12, -(0.22 if self.view.pole else 0.42) * inch, 0.76, 0.11 * inch))
         bar = self.axes.figure.colorbar(shaded, cax=slot, orientation="horizontal")
         levels = getattr(shaded, "levels", None)
@@ -55,7 +56,9 @@ class Map:
             bar.locator = MaxNLocator(6)
         else:
             stride = -(-len(levels) // 7)
-            ticks = levels[np.abs(levels).argmin() % stride :: stride]
+            ticks = levels[::stride]
+            if np.allclose(levels, -levels[::-1], atol=0):
+                ticks = np.unique(np.outer([-1, 1], [0, *levels[levels > 0][stride - 1 :: stride]]))
             bar.set_ticks(ticks, labels=[f"{tick + 0:.6g}" for tick in ticks])
         bar.set_label(plain(label), size=9, color=INK, labelpad=2)
         slot.tick_params(labelsize=8, length=2, color=GREY, labelcolor=INK)
@@ -77,7 +80,7 @@ class Map:
     def centre(self, lat: float, lon: float, is_high: bool, value: str = "") -> None:
         """An H or an L with its value. Marks that would overlap are left out, so draw the main ones first."""
         x, y = self.view.project([lat], [lon])
-        if not (self.view.shows(x, y, 0.03) & self._is_free(x, y, 1.2)).all():
+        if not self.view.shows(x, y, 0.03).all() or not self._is_free(x, y, 1.2).all():
             return
         place, colour = (float(x[0]), float(y[0])), RED if is_high else BLUE
         self._taken += [place, (place[0], place[1] - 0.1 * self._units_per_inch())]
@@ -90,11 +93,14 @@ class Map:
         x, y = self.view.project(lat, lon)
         jumps = np.flatnonzero(np.abs(np.diff(x)) > 180) + 1
         x, y = np.insert(x, jumps, np.nan), np.insert(y, jumps, np.nan)
-        self.axes.plot(x, y, **{"zorder": 5} | style)[0].set_clip_path(self._frame)
+        style.setdefault("zorder", 5)
+        self.axes.plot(x, y, **style)[0].set_clip_path(self._frame)
 
     def points(self, lat: ArrayLike, lon: ArrayLike, **style: Any) -> Any:
         """Marks, with the options of `Axes.scatter`."""
-        marks = self.axes.scatter(*self.view.project(lat, lon), **{"zorder": 6} | style)
+        style.setdefault("zorder", 6)
+        x, y = self.view.project(lat, lon)
+        marks = self.axes.scatter(x, y, **style)
         marks.set_clip_path(self._frame)
         return marks
 
@@ -104,11 +110,8 @@ class Map:
     def _above(self, side: str) -> dict[str, Any]:
         return {"transform": self.axes.transAxes, "ha": side, "va": "bottom"}
 
-    def _inches(self) -> Values:
-        return np.asarray(self.axes.bbox.size / self.axes.figure.dpi)
-
     def _units_per_inch(self) -> float:
-        return float((self.view.extent[1] - self.view.extent[0]) / self._inches()[0])
+        return float((self.view.extent[1] - self.view.extent[0]) / self._inches[0])
 
     def _is_free(self, x: Values, y: Values, room: float = 1.0) -> np.ndarray:
         taken = np.reshape(self._taken, (-1, 2))
@@ -151,12 +154,12 @@ class Map:
         from matplotlib.patches import PathPatch
 
         land, coast = background.land_and_coast(self.view)
-        self._add(PathPatch(land, facecolor=COAST, edgecolor="none", alpha=0.13, zorder=2))
-        self._add(PathPatch(coast, fill=False, edgecolor=COAST, linewidth=0.5, alpha=0.85, zorder=3))
+        self._add(PathPatch(land, facecolor=COAST, edgecolor="none", alpha=0.15, zorder=2))
+        self._add(PathPatch(coast, fill=False, edgecolor=COAST, linewidth=0.6, zorder=3))
         if self.view.pole:
             self.axes.set_axis_off()
             lines = background.polar_graticule(self.view)
-            self._add(LineCollection(lines, colors=GREY, linewidths=0.35, alpha=0.7, zorder=2))
+            self._add(LineCollection(lines, colors=GREY, linewidths=0.45, alpha=0.8, zorder=2))
             return
         left, right, bottom, top = self.view.extent
         step = background.spacing(self.view)

@@ -16,7 +16,7 @@ CHART_UNITS = {
     "pr": ("mm/day", 86400.0),
 }
 PALETTES = {
-    "height": ("#8577b8", "#7ba3d6", "#a9d3e8", "#e2f1ea", "#fbf3c4", "#f9d08f", "#f0a273"),
+    "height": ("#9488c6", "#82ade0", "#aad6ec", "#dcf1ee", "#fcf9dc", "#fde4ab", "#f7bd8f"),
     "signed": ("#1f4f91", "#5b9bd0", "#bcdbee", "#ffffff", "#ffffff", "#fbd2b5", "#e5825f", "#a82424"),
     "amount": ("#ffffff", "#d9efc4", "#8fd0bb", "#45a6c6", "#2a64ab", "#33307f"),
 }
@@ -43,7 +43,7 @@ class Scale:
         known = known if known.size else np.zeros(1)
         if signed or (signed is None and field.name in SIGNED):
             reach = float(np.percentile(np.abs(known), 99.7)) or float(np.abs(known).max()) or 1.0
-            half = np.asarray(MaxNLocator(7, steps=[1, 2, 4, 5, 10]).tick_values(0, reach))
+            half = np.asarray(MaxNLocator(9, steps=[1, 2, 4, 5, 10]).tick_values(0, reach))
             return cls(factor, unit, np.concatenate([-half[:0:-1], half[1:]]), "signed")
         low, high = float(known.min()), float(known.max())
         if high - low <= 1e-9 * abs(high):  # a constant field: rounding must not show as weather

@@ -82,7 +82,7 @@ class View:
         return x, y
 
     def sample(self, field: xr.DataArray) -> Values:
-        """A field on the raster, NaN where it has no data, and without the overshoots of interpolation."""
+        """A field, or a stack of them, on the raster. It is NaN where data lack, and does not overshoot."""
         x, y = self.raster
         lat, lon = y, x
         if self.pole:

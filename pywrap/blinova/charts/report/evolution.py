@@ -15,6 +15,7 @@ from blinova.charts.report.story import Story
 from blinova.charts.style import BLUE, RED
 from blinova.charts.tracks import centre_errors, track_systems
 from blinova.verification.regions import REGIONS, is_cyclic, region_weights
+from blinova.verification.scores import shared, weighted_mean
 from blinova.verification.spectrum import zonal_power
 from blinova.verification.summary import REGION_WORDS, thinned
 
@@ -39,10 +40,10 @@ def longitude_time(story: Story, view: View) -> "Figure | None":
 
     def band(read: Callable[[int], xr.DataArray], indices: list[int]) -> xr.DataArray:
         indices = thinned(indices, MOST_ROWS)
-        values = np.ma.masked_invalid([read(index).to_numpy()[rows] for index in indices])
-        means = np.ma.average(values, axis=1, weights=np.cos(np.radians(lat[rows]))).filled(np.nan)
+        values = np.array([read(index).to_numpy()[rows] for index in indices])
+        known, weights = shared(values, weights=np.cos(np.radians(lat[rows, None])))
         coordinates = {"lead_hours": [story.leads[index] for index in indices], "lon": story.field["lon"].to_numpy()}
-        return xr.DataArray(means, coordinates, name=story.field.name, attrs=story.field.attrs)
+        return xr.DataArray(weighted_mean(known, weights, 1), coordinates, name=story.field.name, attrs=story.field.attrs)
 
     bands = {"Forecast": band(story.forecast, list(range(len(story.leads))))}
     if len(story.verified) > 1:

@@ -29,9 +29,11 @@ def lead_charts(story: Story, view: View) -> dict[str, "Figure"]:
     forecasts = {index: story.forecast(index) for index in indices}
     outcomes = {index: story.outcome(index) for index in indices if index in story.verified}
     start, shown = story.start(), view.shows(*view.raster)
-    begun = view.sample(start)
-    foreseen, seen = ({index: view.sample(each) for index, each in group.items()} for group in (forecasts, outcomes))
-    scale = Scale.of(start, np.array([begun, *foreseen.values(), *seen.values()])[:, shown])
+    stack = np.array([start, *forecasts.values(), *outcomes.values()])
+    sampled = view.sample(start.expand_dims(chart=len(stack)).copy(data=stack))
+    begun, *rest = sampled
+    foreseen, seen = dict(zip(forecasts, rest, strict=False)), dict(zip(outcomes, rest[len(forecasts) :], strict=True))
+    scale = Scale.of(start, sampled[:, shown])
     errors = Scale.of(start, np.array([(foreseen[index] - seen[index])[shown] for index in seen]), signed=True)
     figures = {}
     for index in indices:
