@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 import xarray as xr
 
-from blinova.errors import RunError
+from blinova.errors import InputError, RunError
 from blinova.kernels.library import Array
 from blinova.namelist.case import Case
 from blinova.namelist.declare import Group
@@ -30,7 +30,7 @@ class BlowUpError(RunError):
 
 
 class Forecast(ABC):
-    """What a core supplies. The runner owns the clock, the output, the checkpoints and the scores.
+    """What a core supplies. The runner owns the clock, `initial.noise`, the output, the checkpoints and the scores.
 
     The constructor makes the starting state, and raises InputError for anything that it cannot use.
     """
@@ -45,6 +45,8 @@ class Forecast(ABC):
     start_time: np.datetime64
     step_seconds: float
     """Fixed for the run. An output time between two steps is interpolated."""
+    safe_step_seconds: float = np.inf
+    """A step that should be stable, to offer after a blow-up."""
 
     @abstractmethod
     def __init__(self, case: Case) -> None: ...
@@ -69,6 +71,29 @@ class Forecast(ABC):
     @abstractmethod
     def restore(self, state: Mapping[str, Array]) -> None:
         """Return to a state that this model, or another with the same settings, gave."""
+
+    def variables(self) -> xr.Dataset:
+        """The model's own variables, which a script reads and perturbs. By default the arrays of its state."""
+        return xr.Dataset(
+            {
+                name: ([f"{name}_axis{axis}" for axis in range(values.ndim)], values, {"long_name": name})
+                for name, values in self.state().items()
+                if values.ndim >= 2
+            }
+        )
+
+    def perturb(self, increments: Mapping[str, Array]) -> None:
+        """Add to some of `variables()`. Each increment has the shape of its variable."""
+        state = self.state()
+        self.restore(state | {name: state[name] + increment for name, increment in increments.items()})
+
+    def force(self, tendencies: Mapping[str, Array]) -> None:
+        """Add steady rates of change, per second, to some of `variables()`, in place of any given before."""
+        raise InputError("This model takes no forcing. Use model = 'spectral', 'shallow_water' or 'barotropic'.")
+
+    def headline(self, outputs: Mapping[str, xr.Dataset]) -> list[str]:
+        """A few lines of the model's own to print and to report, from the same files as `figures`."""
+        return []
 
     def figures(self, outputs: Mapping[str, xr.Dataset]) -> Mapping[str, "Figure"]:
         """The model's own figures, from the finished files: "result", "mean" if there is one, and any other."""

@@ -1,0 +1,43 @@
+"""`blinova run`, and the arguments that it shares with the other commands that write a run folder."""
+
+import argparse
+from pathlib import Path
+
+OUTPUT = Path("output")
+
+
+def add_case_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", type=Path, metavar="CASE.nml")
+    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="the run folder (default: output/CASE)")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="GROUP.KEY=VALUE", help="replace a setting; may be repeated"
+    )
+    existing = parser.add_mutually_exclusive_group()
+    existing.add_argument("--resume", action="store_true", help="continue the run in the folder")
+    existing.add_argument("--overwrite", action="store_true", help="replace the files that a run wrote in the folder")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_case_arguments(parser)
+    parser.add_argument("--threads", type=int, metavar="N", help="default: OMP_NUM_THREADS, or else 1")
+
+
+def folder_of(arguments: argparse.Namespace) -> Path:
+    return Path(arguments.output or OUTPUT / arguments.case.stem)
+
+
+def print_outcome(lines: list[str], folder: Path) -> None:
+    report = folder / "report.html"
+    print(*lines, f"Wrote {folder}." + (f" Open {report} in a browser." if report.exists() else ""), sep="\n")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from blinova.namelist.reading import overrides_from
+    from blinova.runner.cases import load_case
+    from blinova.runner.folder import RunFolder
+    from blinova.runner.running import run_in_folder
+
+    case = load_case(arguments.case, overrides_from(arguments.set))
+    folder = RunFolder(folder_of(arguments), resume=arguments.resume, overwrite=arguments.overwrite)
+    print_outcome(run_in_folder(case, folder, arguments.threads), folder.path)
+    return 0

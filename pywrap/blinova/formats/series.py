@@ -1,0 +1,62 @@
+"""A NetCDF file that grows by one time at each call, and opens whenever its writer is killed.
+
+In the classic format the values of one time lie together at the end of the file, and the header counts the times
+in one four-byte word. The values are written first and the count after, so a reader never sees half a time.
+"""
+
+import os
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from blinova.formats.atomic import replacing, write_failure
+
+COUNT_OFFSET = 4
+
+
+def open_result(path: Path) -> xr.Dataset:
+    """One of our own files, as it stands. Values are read when they are used, and are not kept."""
+    return xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+
+
+class Series:
+    """An existing file, to which times are added."""
+
+    def __init__(self, path: Path, count: int, size: int) -> None:
+        """Keep the first `count` times of the file, which end at byte `size`."""
+        self.path, self.count, self.size = path, count, size
+        with netCDF4.Dataset(path) as file:
+            self._types = {
+                name: np.dtype(variable.dtype).newbyteorder(">")
+                for name, variable in file.variables.items()
+                if variable.dimensions[:1] == ("time",)
+            }
+        self._commit(b"", count)
+
+    @classmethod
+    def create(cls, path: Path, first: xr.Dataset) -> "Series":
+        """Start a file from a dataset with one time, whose coordinate is already a number."""
+        encoding = {name: {"_FillValue": None} for name in first.coords}
+        with replacing(path) as draft:
+            content = first.to_netcdf(engine="scipy", format="NETCDF3_64BIT", unlimited_dims="time", encoding=encoding)
+            draft.write_bytes(content)
+        return cls(path, 1, path.stat().st_size)
+
+    def append(self, fields: xr.Dataset) -> None:
+        """Add a time. The variables and their shapes are those of the first."""
+        pieces = (fields.variables[name].values.astype(kind).tobytes() for name, kind in self._types.items())
+        self._commit(b"".join(piece + bytes(-len(piece) % 4) for piece in pieces), self.count + 1)
+
+    def _commit(self, values: bytes, count: int) -> None:
+        try:
+            with self.path.open("r+b") as file:
+                file.seek(self.size)
+                file.write(values)
+                file.flush()
+                os.pwrite(file.fileno(), count.to_bytes(4, "big"), COUNT_OFFSET)
+                file.truncate()
+        except OSError as error:
+            raise write_failure(self.path, error) from None
+        self.count, self.size = count, self.size + len(values)

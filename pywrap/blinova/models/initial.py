@@ -1,0 +1,83 @@
+"""What a forecast starts from: an analysis at one time, or a named idealised case."""
+
+import logging
+from collections.abc import Collection
+
+import numpy as np
+import xarray as xr
+
+from blinova.errors import InputError, suggestion
+from blinova.formats.fields import open_fields
+from blinova.formats.select import parse_time, select, source_of
+from blinova.formats.times import time_text
+from blinova.grids.extend import extend_to_globe
+from blinova.grids.regrid import regrid
+from blinova.kernels.library import Array
+from blinova.models.groups import Initial
+from blinova.namelist.case import Case
+
+UNDATED = np.datetime64("2000-01-01T00:00", "s")
+"""The start of an idealised case, or of a file with no time, unless the user gives one."""
+
+log = logging.getLogger(__name__)
+
+
+def idealised_case(case: Case, known: Collection[str]) -> str | None:
+    """The name of the idealised start, or None for an analysis."""
+    initial = case[Initial]
+    if initial.case is None:
+        if not initial.file:
+            raise Initial.fault("file", f"must name an analysis, or else case one of: {', '.join(known)}")
+        return None
+    if initial.case.lower() not in known:
+        raise Initial.fault("case", f"cannot be '{initial.case}' in this model. {suggestion(initial.case, known)}")
+    return initial.case.lower()
+
+
+def given_time(case: Case) -> np.datetime64:
+    time = case[Initial].time
+    try:
+        return UNDATED if time is None else np.datetime64(str(parse_time(time)), "s")
+    except InputError:
+        raise Initial.fault("time", f"must be a date such as 2021-02-14T06:00, not '{time}'") from None
+
+
+def open_analysis(case: Case) -> xr.Dataset:
+    return open_fields(case[Initial].file)
+
+
+class Start:
+    """The analysis at the starting time and member. `case` has those two filled in."""
+
+    def __init__(self, case: Case) -> None:
+        initial = case[Initial]
+        self.analysis = open_analysis(case)
+        self.source = source_of(self.analysis)
+        self.member = self._member(initial.member)
+        self.time = self._time(case)
+        self.case = case.changed(Initial, time=time_text(self.time), member=self.member)
+
+    def _member(self, member: int | None) -> int | None:
+        if member is None and "member" in self.analysis.dims:
+            members = self.analysis["member"].values
+            member = int(members[0])
+            if members.size > 1:
+                log.info(f"{self.source} has {members.size} members; starting from member {member}.")
+        return member
+
+    def _time(self, case: Case) -> np.datetime64:
+        if "time" not in self.analysis.coords:
+            return given_time(case)
+        if case[Initial].time is None:
+            return np.datetime64(np.min(self.analysis["time"].values), "s")
+        times = self.analysis["time"]
+        calendar = xr.Dataset({"index": xr.zeros_like(times, dtype=float)}, attrs={"source": self.source})
+        select(calendar, "index", time=case[Initial].time)  # for its error, which lists the times that there are
+        return given_time(case)
+
+    def field(self, variable: str, level: float | None = None) -> xr.DataArray:
+        return select(self.analysis, variable, time=self.time, level=level, member=self.member)
+
+    def on_globe(self, variable: str, lat: Array, lon: Array, level: float | None = None) -> Array:
+        """A field without holes on a global grid, extended smoothly if the analysis covers less."""
+        return regrid(extend_to_globe(self.field(variable, level)), lat, lon).to_numpy()

@@ -1,0 +1,32 @@
+"""From a namelist or a dictionary to the checked case of a model."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from blinova.models import registry
+from blinova.models.groups import Choice, Initial, Output, Run, Verify
+from blinova.namelist.case import Case
+from blinova.namelist.constants import Constants
+from blinova.namelist.declare import Group
+from blinova.namelist.reading import case_from_mapping, read_case
+
+CaseLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Mapping[str, Any]] | Case
+
+
+def groups_of(model: str) -> Sequence[type[Group]]:
+    """Every group that a model's namelist may hold."""
+    groups = registry.find(model).groups
+    if model in registry.CALCULATIONS:
+        return (Choice, *groups, Constants)
+    return (Run, Initial, *groups, Output, Verify, Constants)
+
+
+def load_case(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Case:
+    """`overrides` maps "group.key" to a value that replaces the written one."""
+    if isinstance(case, Case):
+        return case_from_mapping(case.as_mapping(), groups_of, overrides) if overrides else case
+    if isinstance(case, Mapping):
+        return case_from_mapping(case, groups_of, overrides or {})
+    return read_case(Path(case), groups_of, overrides or {})

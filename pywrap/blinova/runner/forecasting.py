@@ -1,0 +1,131 @@
+"""Running a forecast into a folder, or into memory."""
+
+import logging
+import shutil
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import xarray as xr
+from tqdm import tqdm
+
+from blinova.errors import InputError
+from blinova.formats.series import Series
+from blinova.models.groups import Run
+from blinova.namelist.case import Case, located
+from blinova.runner import checkpoint, finishing
+from blinova.runner.checkpoint import AFRESH, Checkpoint
+from blinova.runner.clock import Clock
+from blinova.runner.folder import RunFolder
+from blinova.runner.provenance import attributes
+from blinova.runner.timeline import MOMENT, Timeline
+
+RESTART = "restart.nc"
+USUAL_FILES = ("result.nc", "mean.nc", "nest.nc", "settings.nml", "scores.csv", "report.html", RESTART)
+MOST_BYTES_IN_MEMORY = 8e9
+
+log = logging.getLogger(__name__)
+
+
+def forecast_in_memory(case: Case, threads: int | None = None) -> xr.Dataset:
+    """What result.nc would hold."""
+    with located(case.places):
+        timeline = Timeline(Clock(case, threads))
+        _require_room(timeline, MOST_BYTES_IN_MEMORY, "that a result in memory may fill; name a folder")
+    times = [timeline.stamped(outputs["result"]) for outputs in timeline.regular()]
+    if last := timeline.last():
+        times.append(timeline.stamped(last["result"]))
+    result = xr.concat(times, "time", data_vars="all", coords="minimal", compat="override", join="override")
+    return xr.decode_cf(result.assign_attrs(attributes(case)), decode_timedelta=False)
+
+
+def forecast_in_folder(case: Case, folder: RunFolder, threads: int | None = None) -> list[str]:
+    """Run, score and report. Nothing is written until all the input has been checked. Returns the lines to print."""
+    folder.require_free(USUAL_FILES)
+    with located(case.places):
+        timeline = Timeline(Clock(case, threads))
+        case = timeline.clock.core.case
+        references = finishing.References.open(timeline)
+        writer = Writer(timeline, folder)
+    with folder:
+        writer.begin()
+        settings = folder.write_settings(case)
+        with tqdm(total=case[Run].hours, unit="h", unit_scale=True, disable=None, leave=False) as bar:
+            writer.run(lambda hours: bar.update(hours - bar.n))
+        return finishing.finish(timeline.clock.core, folder, writer.files, references, settings)
+
+
+def _require_room(timeline: Timeline, room: float, whose: str) -> None:
+    count = timeline.regular_count - timeline.done
+    size = count * sum(each.nbytes for fields in timeline.clock.outputs().values() for each in fields.values())
+    if size > room:
+        cause = f"gives {size / 1e9:.3g} GB of output, more than the {room / 1e9:.3g} GB {whose}, or write less often"
+        raise Run.fault("output_hours", cause)
+
+
+class Writer:
+    """Streams a timeline's outputs and checkpoints to a folder. Making one checks that it can, and writes nothing."""
+
+    def __init__(self, timeline: Timeline, folder: RunFolder) -> None:
+        self._timeline, self._folder = timeline, folder
+        case = timeline.clock.core.case
+        self._identity, self._attributes = checkpoint.identity(case), attributes(case)
+        self._every = (case[Run].checkpoint_hours or 0) * 3600
+        self._series: dict[str, Series] = {}
+        self._extents: Mapping[str, tuple[int, int]] = {}
+        self.files: list[str] = []
+        """The NetCDF files written, without their suffix."""
+        if folder.resume and (folder.holds(RESTART) or folder.holds("result.nc")):
+            self._restore()
+        nearest = next(path for path in [folder.path.resolve(), *folder.path.resolve().parents] if path.exists())
+        _require_room(timeline, shutil.disk_usage(nearest).free, "that are free; make room")
+
+    def _restore(self) -> None:
+        path = self._folder.path / RESTART
+        saved = Checkpoint.read(path)
+        saved.require_same(path, self._identity, self._timeline.state())
+        for name, (_, size) in saved.extents.items():
+            file = self._folder.path / f"{name}.nc"
+            if not file.is_file() or file.stat().st_size < size:
+                raise InputError(f"{file}: is missing, or shorter than when the checkpoint was made. {AFRESH}")
+        self._timeline.restore(saved.state)
+        self._extents = saved.extents
+        log.info(f"Resuming from hour {self._timeline.clock.seconds / 3600:g}.")
+
+    def begin(self) -> None:
+        """Drop whatever is later than the checkpoint. A checkpoint is on disk before any output is."""
+        kept = {RESTART, "settings.nml", *(f"{name}.nc" for name in self._extents)}
+        self._folder.remove(name for name in self._folder.names - kept if not name.startswith("inputs/"))
+        self._series = {name: Series(self._folder.claim(f"{name}.nc"), *end) for name, end in self._extents.items()}
+        self._checkpoint()
+
+    def run(self, progress: Callable[[float], object]) -> None:
+        timeline = self._timeline
+        for outputs in timeline.regular(progress):
+            self._append(outputs)
+            since = timeline.clock.seconds - self._saved_seconds
+            if since > 0 and since + MOMENT >= self._every:
+                self._checkpoint()
+        last = timeline.last(progress)
+        if timeline.clock.seconds > self._saved_seconds:
+            self._checkpoint()
+        self._append(last or {})
+        self.files = list(self._series)
+        if (mean := timeline.mean()) is not None:
+            self._create("mean", mean)
+            self.files.append("mean")
+
+    def _append(self, outputs: Mapping[str, xr.Dataset]) -> None:
+        for name, fields in outputs.items():
+            if name in self._series:
+                self._series[name].append(self._timeline.stamped(fields))
+            else:
+                self._series[name] = self._create(name, self._timeline.stamped(fields))
+
+    def _create(self, name: str, first: xr.Dataset) -> Series:
+        described: dict[Any, Any] = self._attributes | first.attrs
+        return Series.create(self._folder.claim(f"{name}.nc"), first.assign_attrs(described))
+
+    def _checkpoint(self) -> None:
+        extents = {name: (series.count, series.size) for name, series in self._series.items()}
+        Checkpoint(self._identity, self._timeline.state(), extents).write(self._folder.claim(RESTART))
+        self._saved_seconds = self._timeline.clock.seconds

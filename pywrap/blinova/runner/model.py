@@ -1,0 +1,87 @@
+"""The model object that scripts use."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from blinova.errors import InputError, suggestion
+from blinova.formats.cf import describe
+from blinova.kernels.library import Array
+from blinova.models.groups import LONGEST_HOURS
+from blinova.runner.cases import CaseLike, load_case
+from blinova.runner.clock import Clock, with_rates
+
+
+class Model:
+    """A forecast model that a script advances, reads, perturbs and forces. It can be copied and pickled.
+
+    `case` is the path of a namelist, or a dictionary of groups; `overrides` maps "group.key" to a value.
+    """
+
+    def __init__(
+        self, case: CaseLike, *, overrides: Mapping[str, Any] | None = None, threads: int | None = None
+    ) -> None:
+        self._clock = Clock(load_case(case, overrides), threads)
+
+    @property
+    def hours(self) -> float:
+        """Time since the start."""
+        return self._clock.seconds / 3600
+
+    @property
+    def time(self) -> np.datetime64:
+        return self._clock.time
+
+    def advance(self, hours: float) -> None:
+        if not 0 <= hours <= LONGEST_HOURS:
+            raise InputError(f"A model advances by 0 to {LONGEST_HOURS:g} hours, not {hours}.")
+        self._clock.advance_to(self._clock.seconds + hours * 3600)
+
+    def fields(self) -> xr.Dataset:
+        """The present fields, as in result.nc. Rates such as precipitation are means since the start."""
+        fields = with_rates(self._clock.outputs()["result"], {}, self._clock.seconds)
+        return describe(fields.assign_coords(time=self.time))
+
+    def state(self) -> xr.Dataset:
+        """The model's own variables at its last step, on its own grid and layers."""
+        with self._clock.running():
+            return describe(self._clock.core.variables())
+
+    def perturb(self, **increments: Any) -> None:
+        """Add to variables of `state()`. Each increment is a number or an array that broadcasts to its variable."""
+        with self._clock.running():
+            self._clock.core.perturb(self._shaped(increments))
+
+    def force(self, **tendencies: Any) -> None:
+        """Add steady rates of change, per second, to variables of `state()`. Each call replaces the one before."""
+        with self._clock.running():
+            self._clock.core.force(self._shaped(tendencies))
+
+    def _shaped(self, given: Mapping[str, Any]) -> dict[str, Array]:
+        variables = self._clock.core.variables()
+        shaped = {}
+        for name, value in given.items():
+            if name not in variables.data_vars:
+                raise InputError(f"The model has no variable '{name}'. {suggestion(name, map(str, variables))}")
+            target = variables[name]
+            try:
+                if isinstance(value, xr.DataArray):
+                    value = xr.align(target, value, join="exact")[1].broadcast_like(target).transpose(*target.dims)
+                shaped[name] = np.broadcast_to(np.asarray(value, dtype=float), target.shape)
+            except (TypeError, ValueError):
+                raise InputError(f"The values for '{name}' must fit its grid, {dict(target.sizes)}.") from None
+            if not np.isfinite(shaped[name]).all():
+                raise InputError(f"The values for '{name}' must all be finite.")
+        return shaped
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        clock = self._clock
+        return clock.core.case, clock.threads, clock.steps, clock.seconds, clock.core.state()
+
+    def __setstate__(self, saved: tuple[Any, ...]) -> None:
+        case, threads, steps, seconds, state = saved
+        self._clock = Clock(case, threads)
+        self._clock.steps, self._clock.seconds = steps, seconds
+        self._clock.core.restore(state)

@@ -1,0 +1,91 @@
+"""What a result was made from: its inputs, their checksums, and the version of the code."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import blinova
+from blinova.formats.fields import expand
+from blinova.kernels.library import BUILD
+from blinova.models.groups import Choice
+from blinova.models.registry import SUMMARIES
+from blinova.namelist.case import Case
+from blinova.namelist.declare import Source, declarations, is_in_memory
+
+RESULT_FORMAT = 1
+BLOCK = 2**20
+MOST_BLOCKS = 256
+
+
+def map_inputs(case: Case, change: Callable[[str, Source], Any]) -> dict[str, dict[str, Any]]:
+    """The settings by group and key, with each input replaced by `change(label, input)`."""
+    values = case.as_mapping()
+    for name, group in case.groups.items():
+        for key, declared in declarations(type(group)).items():
+            value = values[name][key]
+            if declared.kind is not Source or value is None:
+                continue
+            if declared.is_list:
+                values[name][key] = [change(f"{name}-{key}-{i}", each) for i, each in enumerate(value, start=1)]
+            else:
+                values[name][key] = change(f"{name}-{key}", value)
+    return values
+
+
+def input_paths(case: Case) -> list[Path]:
+    """Every file that the case reads."""
+    paths: list[Path] = []
+    map_inputs(case, lambda _, source: paths.extend([] if is_in_memory(source) else expand([source])))
+    return list(dict.fromkeys(paths))
+
+
+def file_checksum(path: Path) -> str:
+    """SHA-256 of a file; of 256 evenly spaced mebibytes if it is larger than that; of its listing for a folder."""
+    digest = hashlib.sha256()
+    if path.is_dir():
+        for member in sorted(each for each in path.rglob("*") if each.is_file()):
+            digest.update(os.fsencode(member.relative_to(path)) + str(member.stat().st_size).encode())
+        return f"sha256-listing:{digest.hexdigest()}"
+    size = path.stat().st_size
+    stride = max(BLOCK, -(-size // MOST_BLOCKS))
+    with path.open("rb") as file:
+        for offset in range(0, size, stride):
+            file.seek(offset)
+            digest.update(file.read(BLOCK))
+    return f"{'sha256' if stride == BLOCK else 'sha256-sampled'}:{digest.hexdigest()}"
+
+
+def source_checksums(source: Source) -> list[str]:
+    if not is_in_memory(source):
+        return [file_checksum(path) for path in expand([source])]
+    digest = hashlib.sha256()
+    if isinstance(source, xr.Dataset | xr.DataArray):
+        arrays = [*source.coords.values(), *(source.values() if isinstance(source, xr.Dataset) else [source])]
+        for array in arrays:
+            values = array.to_numpy()
+            digest.update(np.ascontiguousarray(values.astype(str) if values.dtype == object else values).tobytes())
+    else:
+        digest.update(pd.DataFrame(source).to_csv().encode())
+    return [f"sha256:{digest.hexdigest()}"]
+
+
+def attributes(case: Case) -> dict[str, Any]:
+    """The global attributes of each NetCDF file of a run."""
+    model = case[Choice].model
+    return {
+        "Conventions": "CF-1.8",
+        "title": SUMMARIES[model],
+        "history": f"blinova {blinova.__version__}, model {model}",
+        "model": model,
+        "blinova_version": blinova.__version__,
+        "format_version": RESULT_FORMAT,
+        "kernel_build": BUILD,
+        "input_checksums": json.dumps([[path.name, file_checksum(path)] for path in input_paths(case)]),
+    }

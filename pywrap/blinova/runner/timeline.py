@@ -1,0 +1,136 @@
+"""The time loop of a forecast: its output times, its rates between outputs, and its time mean."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+import xarray as xr
+
+from blinova.formats.cf import attributes, describe
+from blinova.kernels.library import Array
+from blinova.models.groups import Output, Run
+from blinova.runner.clock import Clock, accumulated, with_rates
+
+MOMENT = 1e-4
+"""Times that differ by fewer seconds than this are the same time."""
+MOST_OUTPUTS = 1_000_000
+
+
+class Timeline:
+    """Outputs fall at regular times from the start, and at the end.
+
+    An end between two regular times leaves no trace here, so a run that is resumed to a later end is the same as
+    an unbroken one.
+    """
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        run, self._output = clock.core.case[Run], clock.core.case[Output]
+        self.end = run.hours * 3600
+        self.interval = run.output_hours * 3600 or clock.core.step_seconds
+        self.regular_count = math.floor((self.end + MOMENT) / self.interval) + 1
+        self.done = 0
+        """The regular outputs given so far."""
+        self._samples = 0
+        self._memory: dict[str, Array] = {}
+        if self.regular_count > MOST_OUTPUTS:
+            raise Run.fault("output_hours", f"gives {self.regular_count} output times, and the limit is {MOST_OUTPUTS}")
+        if (self._output.mean_from_hours or 0) > run.hours:
+            raise Output.fault("mean_from_hours", f"is after the end of the run, at hour {run.hours:g}")
+
+    def output_seconds(self) -> Array:
+        return np.append(np.arange(self.regular_count) * self.interval, self.end)
+
+    def regular(self, progress: Callable[[float], object] = float) -> Iterator[dict[str, xr.Dataset]]:
+        """The outputs at the regular times that are still to come, by file."""
+        while self.done < self.regular_count:
+            self._advance_to(self.done * self.interval, progress)
+            raw = self.clock.outputs()
+            outputs = self._finished(raw)
+            for file, fields in raw.items():
+                self._remember(f"total.{file}.", accumulated(fields))
+            self.done += 1
+            yield outputs
+
+    def last(self, progress: Callable[[float], object] = float) -> dict[str, xr.Dataset] | None:
+        """The output at the end, unless the end is a regular time."""
+        if self.end - (self.done - 1) * self.interval <= MOMENT:
+            return None
+        self._advance_to(self.end, progress)
+        return self._finished(self.clock.outputs())
+
+    def _finished(self, raw: Mapping[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+        since = self.clock.seconds - max(self.done - 1, 0) * self.interval
+        return {
+            file: self._in_precision(with_rates(fields, self._recall(f"total.{file}."), since))
+            for file, fields in raw.items()
+        }
+
+    def _in_precision(self, fields: xr.Dataset) -> xr.Dataset:
+        if self._output.precision == "double":
+            return fields
+        return fields.assign({name: each.astype(np.float32) for name, each in fields.items() if each.dtype.kind == "f"})
+
+    def _advance_to(self, seconds: float, progress: Callable[[float], object]) -> None:
+        while self._sample_time(self._samples) <= seconds + MOMENT:
+            self.clock.advance_to(self._sample_time(self._samples), progress)
+            self._sample(self.clock.outputs()["result"])
+        self.clock.advance_to(seconds, progress)
+
+    def _sample_time(self, index: int) -> float:
+        first = self._output.mean_from_hours
+        return math.inf if first is None else (first + index * self._output.mean_every_hours) * 3600
+
+    def _sample(self, fields: xr.Dataset) -> None:
+        sums = self._recall("sum.")
+        self._remember("sum.", {str(name): each.to_numpy() + sums.get(str(name), 0.0) for name, each in fields.items()})
+        self._remember("latest." if self._samples else "first.", accumulated(fields))
+        self._samples += 1
+
+    def mean(self) -> xr.Dataset | None:
+        """The time mean of the samples, stamped with the middle of their span."""
+        if not self._samples:
+            return None
+        first, last = self._sample_time(0), self._sample_time(self._samples - 1)
+        totals = self._recall("first.") | self._recall("latest.")
+        means = {name: total / self._samples for name, total in self._recall("sum.").items()}
+        fields = self.clock.outputs()["result"].copy(data=dict((means | totals).items()))
+        mean = self._in_precision(with_rates(fields, self._recall("first."), last - first))
+        for each in mean.values():
+            each.attrs["cell_methods"] = "time: mean"
+        mean.attrs |= {"mean_from_hours": first / 3600, "mean_to_hours": last / 3600, "samples": self._samples}
+        return self.stamped(mean, (first + last) / 2)
+
+    def stamped(self, fields: xr.Dataset, seconds: float | None = None) -> xr.Dataset:
+        """The fields with a time axis as a file holds it, in seconds since the start. By default it is now."""
+        start = np.datetime_as_string(self.clock.core.start_time, "s").replace("T", " ")
+        units = {"units": f"seconds since {start}", "calendar": "proleptic_gregorian"}
+        seconds = round(self.clock.seconds if seconds is None else seconds, 3)
+        stamped = describe(fields.expand_dims(time=[float(seconds)]))
+        stamped["time"].attrs = attributes("time") | units | {"axis": "T"}
+        return stamped
+
+    def _remember(self, prefix: str, arrays: Mapping[str, Array]) -> None:
+        self._memory |= {prefix + name: np.array(values, dtype=float) for name, values in arrays.items()}
+
+    def _recall(self, prefix: str) -> dict[str, Array]:
+        return _under(prefix, self._memory)
+
+    def state(self) -> dict[str, Array]:
+        """All that a checkpoint must hold, the model's state included."""
+        counters = np.array([self.clock.steps, self.clock.seconds, self.done, self._samples], dtype=float)
+        core = {f"model.{name}": values for name, values in self.clock.core.state().items()}
+        return {"counters": counters} | core | {f"output.{name}": values for name, values in self._memory.items()}
+
+    def restore(self, state: Mapping[str, Array]) -> None:
+        steps, seconds, done, samples = state["counters"]
+        if seconds > self.end + MOMENT:
+            raise Run.fault("hours", f"is {self.end / 3600:g}, but the run has already reached hour {seconds / 3600:g}")
+        self.clock.steps, self.clock.seconds = int(steps), float(seconds)
+        self.done, self._samples = int(done), int(samples)
+        self._memory = _under("output.", state)
+        self.clock.core.restore(_under("model.", state))
+
+
+def _under(prefix: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+    return {name.removeprefix(prefix): values for name, values in arrays.items() if name.startswith(prefix)}
