@@ -1,3 +1,4 @@
+subdir('one_layer')
 subdir('green')
 subdir('gridpoint')
 subdir('clouds')

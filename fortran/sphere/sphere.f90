@@ -104,10 +104,10 @@ contains
       sphere%inverse_laplacian = sphere%kept/min(sphere%laplacian, -1.0_wp)
       sphere%inverse_laplacian(1) = 0.0_wp
       sphere%factor = [recurrence_factor(sphere%order, sphere%degree), 0.0_wp]
-      associate (m => sphere%order, n => sphere%degree, e => sphere%factor(:sphere%size), e_above => sphere%factor(2:), &
-                 inverse => sphere%inverse_laplacian, kept => sphere%kept)
-         sphere%wind_factors = reshape([m*inverse, -(n - 1)*e*eoshift(inverse, -1), (n + 2)*e_above*eoshift(inverse, 1)], &
-                                       [sphere%size, 3])
+      associate (m => sphere%order, n => sphere%degree, e => sphere%factor(:sphere%size), &
+                 e_above => sphere%factor(2:), inverse => sphere%inverse_laplacian, kept => sphere%kept)
+         sphere%wind_factors = reshape([m*inverse, -(n - 1)*e*eoshift(inverse, -1), &
+                                        (n + 2)*e_above*eoshift(inverse, 1)], [sphere%size, 3])
          sphere%flux_factors = reshape([m*kept, -(n + 1)*e*kept, n*e_above*kept], [sphere%size, 3])
       end associate
    end subroutine list_harmonics

@@ -75,7 +75,8 @@ contains
       do f = 1, fields, tile_fields
          do g = wave%first_group, sphere%groups
             call sum_degrees(size(table, 3), table(:, :, :, g), coefficients(wave%first, f), &
-                             coefficients(wave%first, min(f + 1, fields)), coefficients(wave%first, min(f + 2, fields)), &
+                             coefficients(wave%first, min(f + 1, fields)), &
+                             coefficients(wave%first, min(f + 2, fields)), &
                              waves(:, :, g, f), waves(:, :, g, f + 1), waves(:, :, g, f + 2))
          end do
       end do
@@ -108,8 +109,8 @@ contains
       real(wp), intent(in) :: waves(lanes, parts, sphere%groups, fields)        !< [any]
       complex(wp), intent(inout) :: coefficients(sphere%size, fields)           !< [as waves]
 
-      real(wp) :: tile(lanes, parts, tile_fields)
-      integer :: f, t, member, k, degrees, pair
+      real(wp) :: tile(lanes, parts, 0:tile_fields - 1)
+      integer :: f, t, i, k, degrees, pair
 
       associate (g => wave%first_group)
          do f = 1, fields, tile_fields
@@ -118,12 +119,12 @@ contains
                                   waves(1, 1, g, min(f + 1, fields)), waves(1, 1, g, min(f + 2, fields)), tile)
                k = wave%first + 2*lanes*t
                degrees = min(2*lanes, wave%degrees - 2*lanes*t)
-               do member = 1, min(tile_fields, fields - f + 1)
+               do i = 0, min(tile_fields - 1, fields - f)
                   do pair = 1, lanes
                      if (2*pair - 1 > degrees) exit
-                     coefficients(k + 2*pair - 2, f + member - 1) = cmplx(tile(pair, 1, member), tile(pair, 2, member), wp)
+                     coefficients(k + 2*pair - 2, f + i) = cmplx(tile(pair, 1, i), tile(pair, 2, i), wp)
                      if (2*pair > degrees) exit
-                     coefficients(k + 2*pair - 1, f + member - 1) = cmplx(tile(pair, 3, member), tile(pair, 4, member), wp)
+                     coefficients(k + 2*pair - 1, f + i) = cmplx(tile(pair, 3, i), tile(pair, 4, i), wp)
                   end do
                end do
             end do

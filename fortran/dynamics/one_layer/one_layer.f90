@@ -1,0 +1,167 @@
+!> One layer of fluid on the sphere, in spherical harmonics. With a free surface, the shallow-water equations:
+!>
+!>   d vorticity / dt  = -div((vorticity + f) V)
+!>   d divergence / dt = curl((vorticity + f) V) - laplacian(g (depth + bed) + V^2 / 2)
+!>   d depth / dt      = -div(depth V)
+!>
+!> Without one, the barotropic equation, with a divergence term of radius L that slows the longest waves:
+!>
+!>   d (vorticity - stream function / L^2) / dt = -div((vorticity + f) V)
+!>
+!> Steps are fourth-order Runge-Kutta, each followed by the exact decay that diffusion gives each degree.
+module blinova_one_layer
+!$ use omp_lib, only: omp_get_num_threads, omp_get_thread_num
+   use blinova_constants, only: constants_type
+   use blinova_fft, only: lanes
+   use blinova_kinds, only: wp
+   use blinova_operators, only: curl_of, divergence_of, winds_from
+   use blinova_sphere, only: sphere_type
+   use blinova_status, only: status_blew_up, status_ok
+   use blinova_waves, only: allocate_waves, analyse, band_to_waves, synthesise, waves_to_band, waves_type
+   implicit none(type, external)
+   private
+   public :: layer_type, advance_layer
+
+   integer, parameter :: vorticity = 1, divergence = 2, depth = 3  ! columns of the state; the first alone if barotropic
+
+   type :: layer_type
+      type(constants_type) :: constants
+      real(wp) :: step                           !< [s]
+      real(wp) :: fastest                        !< a wind beyond this is a blow-up [m s-1]
+      real(wp) :: stretching = 0.0_wp            !< (planet's radius / L)^2 [1]
+      real(wp), allocatable :: damping(:, :)     !< (coefficient, column of the state) [s-1]
+      complex(wp), allocatable :: forcing(:, :)  !< (coefficient, column of the state) [the state's, s-1]
+      complex(wp), allocatable :: bed(:)         !< [m]
+   end type layer_type
+
+contains
+
+   !> On a blow-up the state is left as it was when the wind was found too strong.
+   subroutine advance_layer(sphere, layer, steps, state, taken, status)
+      type(sphere_type), intent(in) :: sphere
+      type(layer_type), intent(in) :: layer
+      integer, intent(in) :: steps
+      complex(wp), intent(inout), contiguous :: state(:, :)  !< (coefficient, 1 or 3) [s-1, s-1, m]
+      integer, intent(out) :: taken, status
+
+      complex(wp), allocatable :: slope(:, :), total(:, :)
+      real(wp), allocatable :: decay(:, :)
+      type(waves_type) :: waves
+      real(wp) :: wind
+
+      taken = 0
+      status = status_ok
+      call allocate_waves(sphere, 5, waves, status)
+      if (status /= status_ok) return
+      allocate (slope, total, mold=state)
+      decay = exp(-layer%step*layer%damping)
+      do taken = 0, steps - 1
+         call find_tendency(sphere, layer, state, waves, total, wind)
+         if (.not. wind < layer%fastest) then
+            status = status_blew_up
+            return
+         end if
+         call find_tendency(sphere, layer, state + 0.5_wp*layer%step*total, waves, slope, wind)
+         total = total + 2.0_wp*slope
+         call find_tendency(sphere, layer, (state + 0.5_wp*layer%step*slope), waves, slope, wind)
+         total = total + 2.0_wp*slope
+         call find_tendency(sphere, layer, (state + layer%step*slope), waves, slope, wind)
+         state = decay*(state + (layer%step/6.0_wp)*(total + slope))
+      end do
+   end subroutine advance_layer
+
+   subroutine find_tendency(sphere, layer, state, waves, tendency, wind)
+      type(sphere_type), intent(in) :: sphere
+      type(layer_type), intent(in) :: layer
+      complex(wp), intent(in), contiguous :: state(:, :)      !< [s-1, s-1, m]
+      type(waves_type), intent(inout) :: waves                !< scratch
+      complex(wp), intent(out), contiguous :: tendency(:, :)  !< [the state's, s-1]
+      real(wp), intent(out) :: wind                           !< the strongest [m s-1]
+
+      complex(wp), allocatable :: fields(:, :)
+      logical :: free_surface
+
+      free_surface = size(state, 2) == depth
+      allocate (fields(sphere%size, 5), source=(0.0_wp, 0.0_wp))
+      if (free_surface) fields(:, 4) = state(:, depth)
+      if (free_surface) fields(:, 5) = state(:, divergence)
+      fields(:, 3) = state(:, vorticity)
+      call winds_from(sphere, state(:, vorticity), fields(:, 5), fields(:, 1), fields(:, 2))
+      call transform_fluxes(sphere, layer, free_surface, waves, fields, wind)
+      call divergence_of(sphere, fields(:, 1), fields(:, 2), tendency(:, vorticity))
+      if (free_surface) then
+         call curl_of(sphere, fields(:, 1), fields(:, 2), tendency(:, divergence))
+         call divergence_of(sphere, fields(:, 3), fields(:, 4), tendency(:, depth))
+         associate (c => layer%constants)
+            tendency(:, divergence) = -tendency(:, divergence) - sphere%kept*sphere%laplacian &
+                                      *(fields(:, 5) + (c%gravity/c%radius**2)*(state(:, depth) + layer%bed))
+         end associate
+      else
+         tendency(:, vorticity) = tendency(:, vorticity)/(1.0_wp - layer%stretching*sphere%inverse_laplacian)
+      end if
+      tendency = tendency + layer%forcing
+   end subroutine find_tendency
+
+   !> In: u and v times cos(lat), vorticity and depth. Out: minus the fluxes of absolute vorticity and of depth, over
+   !> cos(lat), and the kinetic energy. Winds are in radians a second.
+   subroutine transform_fluxes(sphere, layer, free_surface, waves, fields, wind)
+      type(sphere_type), intent(in) :: sphere
+      type(layer_type), intent(in) :: layer
+      logical, intent(in) :: free_surface
+      type(waves_type), intent(inout) :: waves                  !< scratch
+      complex(wp), intent(inout) :: fields(sphere%size, 5)      !< [various]
+      real(wp), intent(out) :: wind                             !< the strongest [m s-1]
+
+      real(wp) :: energy
+      integer :: group, thread, threads
+
+      energy = 0.0_wp
+      thread = 0
+      threads = 1
+      !$omp parallel firstprivate(thread, threads) reduction(max:energy)
+!$    thread = omp_get_thread_num()
+!$    threads = omp_get_num_threads()
+      call synthesise(sphere, merge(4, 3, free_surface), fields, waves, thread, threads)
+      !$omp barrier
+      !$omp do
+      do group = 1, sphere%groups
+         call band_fluxes(sphere, layer%constants%rotation, free_surface, group, waves, energy)
+      end do
+      call analyse(sphere, merge(5, 2, free_surface), waves, fields, thread, threads)
+      !$omp end parallel
+      wind = layer%constants%radius*sqrt(2.0_wp*energy)
+   end subroutine transform_fluxes
+
+   pure subroutine band_fluxes(sphere, rotation, free_surface, group, waves, largest_energy)
+      type(sphere_type), intent(in) :: sphere
+      real(wp), intent(in) :: rotation           !< [s-1]
+      logical, intent(in) :: free_surface
+      integer, intent(in) :: group
+      type(waves_type), intent(inout) :: waves
+      real(wp), intent(inout) :: largest_energy  !< [rad2 s-2]
+
+      real(wp), dimension(2*lanes, sphere%longitudes) :: u, v, absolute, h, energy, work
+      real(wp) :: coriolis(2*lanes), secant_squared(2*lanes)
+      integer :: i
+
+      coriolis = 2.0_wp*rotation*[sphere%sine(:, group), -sphere%sine(:, group)]
+      secant_squared = 1.0_wp/[sphere%cosine(:, group), sphere%cosine(:, group)]**2
+      call waves_to_band(sphere, waves, group, 1, u, work)
+      call waves_to_band(sphere, waves, group, 2, v, work)
+      call waves_to_band(sphere, waves, group, 3, absolute, work)
+      if (free_surface) call waves_to_band(sphere, waves, group, 4, h, work)
+      do i = 1, sphere%longitudes
+         absolute(:, i) = absolute(:, i) + coriolis
+         energy(:, i) = 0.5_wp*secant_squared*(u(:, i)**2 + v(:, i)**2)
+         u(:, i) = -secant_squared*u(:, i)
+         v(:, i) = -secant_squared*v(:, i)
+      end do
+      largest_energy = max(largest_energy, maxval(energy))
+      call band_to_waves(sphere, absolute*u, group, 1, waves, work)
+      call band_to_waves(sphere, absolute*v, group, 2, waves, work)
+      if (.not. free_surface) return
+      call band_to_waves(sphere, h*u, group, 3, waves, work)
+      call band_to_waves(sphere, h*v, group, 4, waves, work)
+      call band_to_waves(sphere, energy, group, 5, waves, work)
+   end subroutine band_fluxes
+end module blinova_one_layer
