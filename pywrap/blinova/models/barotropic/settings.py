@@ -17,7 +17,8 @@ class Barotropic(Group, name="barotropic"):
     )
     deformation_radius: float | None = setting(
         default=None,
-        meaning="Of the term that slows the longest waves; 0 leaves it out. By default 1000 km, or 0 for a case.",
+        meaning="Of the term that slows the longest waves; 0 leaves it out. "
+        "By default 1000 km, or 0 for a case and for 'green_1958'.",
         unit="km",
         low=0,
         high=1e6,
@@ -30,13 +31,15 @@ class Barotropic(Group, name="barotropic"):
     truncation: int = setting(default=42, meaning="Spectral: the largest total wavenumber.", low=5, high=341)
     diffusion_hours: float | None = setting(
         default=None,
-        meaning="Spectral: decay time of the shortest wave; 0 is no diffusion. By default 6 at T42, or 0 for a case.",
+        meaning="Decay time of the shortest wave; 0 is no diffusion. "
+        "By default from the resolution (6 at T42), or 0 for a case and for 'green_1958'.",
         unit="h",
         low=0,
     )
     spacing: float | None = setting(
         default=None,
-        meaning="Green: between latitudes, and half that between longitudes. By default 5.",
+        meaning="Green: between latitudes; longitudes are twice as far apart. "
+        "By default 5, or 2.5 for 'green' on an analysis.",
         unit="degree",
         low=0.5,
         high=15,
