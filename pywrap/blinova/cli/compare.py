@@ -1,0 +1,56 @@
+"""`blinova compare`: find where two files or runs differ."""
+
+import argparse
+from pathlib import Path
+
+from blinova.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("a", metavar="A", help="a file, a quoted wildcard, a run folder or sample:NAME")
+    parser.add_argument("b", metavar="B", help="another")
+    parser.add_argument("--rtol", type=float, metavar="X", help="relative tolerance; by default, rounding of storage")
+    parser.add_argument("--atol", type=float, metavar="X", help="absolute tolerance, in the units compared")
+    parser.add_argument(
+        "--variable",
+        action="append",
+        default=[],
+        metavar="NAME[=NAME]",
+        help="compare only this one, with its name in B if that differs; may be repeated",
+    )
+    parser.add_argument(
+        "--envelope",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="RUN",
+        help="perturbed runs of either code; allow what rounding grows into",
+    )
+    parser.add_argument("--masked", action="store_true", help="leave out points that are missing in both")
+    parser.add_argument("--stored", action="store_true", help="compare by position, and convert nothing")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="write a report with difference maps here")
+    parser.add_argument("--overwrite", action="store_true", help="replace an earlier report in that folder")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from blinova.charts.differences import comparison_report
+    from blinova.porting.comparison import compare
+    from blinova.runner.folder import RunFolder
+
+    folder = None
+    if arguments.output:
+        folder = RunFolder(arguments.output, overwrite=True)
+        if folder.names and "comparison.json" not in folder.names:
+            raise InputError(f"{folder.path}: holds a run. Give the comparison a folder of its own with -o.")
+        if folder.holds("comparison.json") and not arguments.overwrite:
+            raise InputError(f"{folder.path}: already holds a comparison. Choose another with -o, or use --overwrite.")
+    options = {name: getattr(arguments, name) for name in ("rtol", "atol", "envelope", "masked", "stored")}
+    comparison = compare(arguments.a, arguments.b, variables=arguments.variable, **options)
+    if folder:
+        files = comparison_report(comparison)
+        folder.require_free(files)
+        with folder:
+            folder.write(files)
+    print(comparison.to_json() if arguments.json else comparison)
+    return 0 if comparison.agrees else 1

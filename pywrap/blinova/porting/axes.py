@@ -1,0 +1,75 @@
+"""Finding the points that two axes have in common."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Indices: TypeAlias = NDArray[np.intp]
+
+SHARE_OF_A_CELL = 0.01
+"""Latitudes or longitudes closer than this are one point: old files print Gaussian latitudes to two decimals."""
+RELATIVE_SLACK = 1e-6
+
+
+@dataclass(frozen=True)
+class Match:
+    """The positions of the common points on each axis, in the order of the first."""
+
+    first: Indices
+    second: Indices
+
+    @property
+    def size(self) -> int:
+        return self.first.size
+
+    @classmethod
+    def leading(cls, count: int) -> "Match":
+        return cls(np.arange(count), np.arange(count))
+
+
+def label(value: Any) -> str:
+    """A coordinate as text. Dates of every calendar come out alike, to the second."""
+    if isinstance(value, np.datetime64):
+        return str(np.datetime_as_string(value + np.timedelta64(500, "ms"), "s")).removesuffix(":00")
+    if hasattr(value, "isoformat"):
+        return str(value.isoformat(timespec="seconds")).removesuffix(":00")
+    if isinstance(value, np.timedelta64):
+        return f"{value / np.timedelta64(1, 'h'):.10g} h"
+    return f"{value:.7g}" if isinstance(value, float | np.floating) else str(value)
+
+
+def match(name: str, first: NDArray[Any], second: NDArray[Any]) -> Match:
+    if first.dtype.kind == second.dtype.kind and np.array_equal(first, second):
+        return Match.leading(first.size)
+    if not (first.size and second.size):
+        return Match.leading(0)
+    if first.dtype.kind in "iuf" and second.dtype.kind in "iuf":
+        found = _nearest(name, first.astype(float), second.astype(float))
+    else:
+        places = {label(value): index for index, value in enumerate(second)}
+        found = np.array([places.get(label(value), -1) for value in first])
+    return Match(np.flatnonzero(found >= 0), found[found >= 0])
+
+
+def _nearest(name: str, first: NDArray[Any], second: NDArray[Any]) -> Indices:
+    """The position in `second` of each value of `first`, or -1."""
+    cell = min(np.diff(np.unique(axis)).min(initial=np.inf) for axis in (first, second))
+    slack = np.minimum(RELATIVE_SLACK * np.abs(first), cell / 4)
+    if name in ("lat", "lon") and np.isfinite(cell):
+        slack = np.full(first.size, SHARE_OF_A_CELL * cell)
+    if name == "lon":
+        first, second = (first + slack) % 360, (second + slack[0]) % 360
+    usable = np.flatnonzero(np.isfinite(second))
+    values, positions = np.unique(second[usable], return_index=True)
+    found = pd.Index(values).get_indexer(first, method="nearest", tolerance=np.nan_to_num(slack))
+    return np.append(usable[positions], -1)[found]  # type: ignore[no-any-return]
+
+
+def extent(values: NDArray[Any]) -> str:
+    """An axis in a few words."""
+    if values.size <= 2:
+        return " and ".join(map(label, values)) or "nothing"
+    return f"{label(values[0])} to {label(values[-1])}"

@@ -1,0 +1,85 @@
+"""How far rounding alone carries a run, judged from runs whose starts were perturbed by about as much."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from blinova.errors import InputError
+from blinova.kernels.library import Array
+from blinova.porting.alignment import MismatchError, Pair, align, align_by_position
+from blinova.porting.measures import distance, largest_by_map
+from blinova.porting.names import find
+from blinova.porting.sources import Contents
+
+MARGIN = 10.0
+"""A port rounds differently at every step, and a perturbed run is disturbed only once."""
+LARGEST_PERTURBATION = 1e-3
+SATURATED = 0.1
+
+
+def envelope(pair: Pair, runs: Sequence[Contents], *, stored: bool) -> Array:
+    """The difference allowed at each common time and level. It never shrinks, since rounding never stops."""
+    sizes, ranges = _sizes_and_ranges(pair)
+    widest = np.zeros_like(sizes)
+    for run in runs:
+        for member in _members(pair, run):
+            spread = _spread(pair, member, run.label, sizes.shape, stored)
+            if spread[0].max() > LARGEST_PERTURBATION * sizes.max():
+                pair.notes.append(f"{run.label} is already further off than rounding at the first time: left out")
+            else:
+                widest = np.maximum(widest, spread)
+    allowed: Array = MARGIN * np.maximum.accumulate(widest)
+    useless = ((allowed > SATURATED * ranges) & (ranges > 0)).reshape(len(allowed), -1).any(axis=1)
+    if not widest.any():
+        pair.notes.append("The perturbed runs give no envelope; each needs a small initial.noise and its own seed")
+    elif useless.any():
+        time = pair.labels[useless.argmax()]
+        pair.notes.append(f"From {time} the envelope is over a tenth of the field's range, and agreement says little")
+    return allowed
+
+
+def _sizes_and_ranges(pair: Pair) -> tuple[Array, Array]:
+    sizes, ranges = [], []
+    for times in pair.blocks():
+        a = pair.read(times)[0]
+        high, low = (largest_by_map(np.where(np.isfinite(a), signed, -np.inf)) for signed in (a, -a))
+        sizes.append(np.maximum(np.maximum(high, low), 0))
+        ranges.append(np.maximum(high + low, 0))
+    return np.concatenate(sizes), np.concatenate(ranges)
+
+
+def _members(pair: Pair, run: Contents) -> Iterator[xr.DataArray]:
+    name = find(pair.name, run.variables) or find(str(pair.b.array.name), run.variables)
+    if name is None:
+        raise InputError(f"{run.label}: has no '{pair.name}' to give an envelope. Choose variables with --variable.")
+    array = run.variables[name]
+    if "member" in array.dims and "member" not in pair.grid.dims:
+        yield from (array.isel(member=index, drop=True) for index in range(array.sizes["member"]))
+    else:
+        yield array.drop_vars("member", errors="ignore") if "member" not in array.dims else array
+
+
+def _spread(pair: Pair, member: xr.DataArray, label: str, shape: tuple[int, ...], stored: bool) -> Array:
+    """The distance of a perturbed run from the nearer of A and B, which is the one that it was made from."""
+    own, own_times = (pair.b, pair.times.second) if pair.a.onto else (pair.a, pair.times.first)
+    grid = own.array.isel(time=own_times)
+    try:
+        beside = (align_by_position if stored else align)(
+            pair.name, grid if pair.labels[0] else grid[0].drop_vars("time"), member
+        )
+        if beside.a.onto or beside.a.array.shape != grid.shape:
+            raise MismatchError("it does not cover all the points that are compared")
+    except MismatchError as cause:
+        raise InputError(f"{label}: gives no envelope for '{pair.name}', since {cause}.") from None
+    spreads = np.zeros((2, *shape))
+    for block in beside.blocks():
+        times = beside.times.first[block]
+        values = beside.b.read(beside.times.second[block])
+        if values.dtype.kind != "f":
+            break
+        values = (values - beside.a.unit.offset) / beside.a.unit.scale * own.unit.scale + own.unit.offset
+        sides = [(pair.a, pair.times.first[times]), (pair.b, pair.times.second[times])]
+        for index, (side, at) in enumerate(sides):
+            spreads[index, times] = largest_by_map(distance(side.read(at), values))
+    return spreads.min(axis=0)  # type: ignore[no-any-return]

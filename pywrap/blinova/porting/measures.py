@@ -1,0 +1,141 @@
+"""How far apart two variables are at each time, and how far apart they may be."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from blinova.errors import InputError
+from blinova.kernels.library import Array
+from blinova.porting.alignment import Pair
+
+ROUNDING_PLACES = 4
+"""Units of last place that count as rounding: enough for storing a value and converting its unit."""
+COLUMNS = ["variable", "time", "largest", "rms", "digits", "ulps", "tolerance", "points", "outside", "missing"]
+
+
+@dataclass(frozen=True)
+class Precision:
+    """The coarser of the ways in which two variables were stored."""
+
+    bits: int
+    quantum: float
+    """The step between the values of a packed variable, or 0."""
+    is_whole: bool
+
+    @classmethod
+    def of(cls, pair: Pair) -> "Precision":
+        sides = (pair.a, pair.b)
+        kinds = [np.dtype(side.array.encoding.get("stored_type", side.array.dtype)) for side in sides]
+        bits = min((np.finfo(kind).nmant for kind in kinds if kind.kind == "f"), default=52)
+        quantum = max(abs(float(side.array.encoding.get("stored_step") or 0)) * side.unit.scale for side in sides)
+        return cls(min(int(bits), 52), quantum, all(kind.kind != "f" for kind in kinds))
+
+    def last_place(self, size: Array) -> Array:
+        if self.is_whole:
+            return np.ones_like(size)
+        exponents = np.frexp(np.maximum(size, np.finfo(float).tiny))[1]
+        return np.asarray(np.maximum(np.ldexp(1.0, exponents - 1 - self.bits), self.quantum))
+
+    def rounding(self, size: Array) -> Array:
+        if self.is_whole:
+            return np.zeros_like(size)
+        return np.maximum(ROUNDING_PLACES * Precision(self.bits, 0, False).last_place(size) * (size > 0), self.quantum)
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """|a - b| may reach atol + rtol max(|a|, |b|). With neither given, it may reach the rounding of storage."""
+
+    rtol: float | None = None
+    atol: float | None = None
+    masked: bool = False
+
+    def __post_init__(self) -> None:
+        for name, value in (("rtol", self.rtol), ("atol", self.atol)):
+            if value is not None and not 0 <= value < math.inf:
+                raise InputError(f"{name} must be a finite number, 0 or more, not {value}.")
+
+    def allowed(self, size: Array, precision: Precision) -> Array:
+        if self.rtol is None and self.atol is None:
+            return precision.rounding(largest_by_map(size))
+        return (self.atol or 0.0) + (self.rtol or 0.0) * size
+
+    def __str__(self) -> str:
+        if self.rtol is None and self.atol is None:
+            return "the rounding of the stored values"
+        return f"rtol {self.rtol or 0:g} and atol {self.atol or 0:g}"
+
+
+def largest_by_map(values: Array) -> Array:
+    """The largest over the last two axes, which are those of a map, so that each time and level has its own."""
+    return values.max(axis=tuple(range(1, values.ndim))[-2:], keepdims=True)  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """The differences of a pair at some times, point by point."""
+
+    a: Array
+    b: Array
+    missing: NDArray[np.bool_]
+    """Where a value is NaN or infinite, and the user has not excused it."""
+    counted: NDArray[np.bool_]
+    """Where both are numbers. Elsewhere the distance and the size are 0."""
+    distance: Array
+    size: Array
+    allowed: Array
+
+    @classmethod
+    def of(cls, pair: Pair, times: slice, tolerance: Tolerance, envelope: Array | None) -> "Gaps":
+        a, b = pair.read(times)
+        counted = np.isfinite(a) & np.isfinite(b)
+        missing = ~counted & ~(np.isnan(a) & np.isnan(b) & tolerance.masked)
+        size = np.where(counted, np.maximum(np.abs(a), np.abs(b)), 0.0)
+        allowed = tolerance.allowed(size, Precision.of(pair))
+        if envelope is not None:
+            allowed = np.maximum(allowed, envelope[times])
+        return cls(a, b, missing, counted, distance(a, b), size, np.broadcast_to(allowed, a.shape))
+
+    @property
+    def outside(self) -> NDArray[np.bool_]:
+        return self.missing | (self.distance > self.allowed)
+
+    def worst(self) -> tuple[int, ...]:
+        """A missing point, or else the largest difference among those out of tolerance."""
+        ranks = np.where(self.missing, np.inf, np.where(self.outside, self.distance, -1.0))
+        return tuple(int(at) for at in np.unravel_index(ranks.argmax(), ranks.shape))
+
+
+def distance(a: Array, b: Array) -> Array:
+    """|a - b|, and 0 where either is not a number."""
+    return np.where(np.isfinite(a) & np.isfinite(b), np.abs(a - b), 0.0)
+
+
+def measure(pair: Pair, tolerance: Tolerance, envelope: Array | None) -> pd.DataFrame:
+    """A row for each common time."""
+    precision = Precision.of(pair)
+    blocks = [pd.DataFrame(_rows(Gaps.of(pair, times, tolerance, envelope), precision)) for times in pair.blocks()]
+    return pd.concat(blocks, ignore_index=True).assign(variable=pair.name, time=pair.labels)[COLUMNS]
+
+
+def _rows(gaps: Gaps, precision: Precision) -> dict[str, NDArray[Any]]:
+    def flat(values: NDArray[Any]) -> NDArray[Any]:
+        return values.reshape(len(values), -1)
+
+    apart, points = flat(gaps.distance), flat(gaps.counted).sum(axis=1)
+    largest = apart.max(axis=1)
+    scaled = apart / np.where(largest > 0, largest, 1.0)[:, None]  # so that no square overflows
+    relative = np.where(largest > 0, largest / flat(gaps.size).max(axis=1), 0.0)
+    measures = {
+        "largest": largest,
+        "rms": largest * np.sqrt((scaled**2).sum(axis=1) / points),
+        "digits": np.clip(-np.log10(relative), 0, (precision.bits + 1) * np.log10(2)) + 0.0,
+        "ulps": flat(gaps.distance / precision.last_place(gaps.size)).max(axis=1),
+        "tolerance": flat(gaps.allowed)[np.arange(len(apart)), apart.argmax(axis=1)],
+    }
+    counts = {"points": points, "outside": flat(gaps.outside).sum(axis=1), "missing": flat(gaps.missing).sum(axis=1)}
+    return {name: np.where(points > 0, values, np.nan) for name, values in measures.items()} | counts

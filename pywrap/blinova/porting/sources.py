@@ -1,0 +1,79 @@
+"""The variables of a file, a run folder or an object in memory, in the units and precision of their storage."""
+
+import glob
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from blinova.errors import InputError
+from blinova.formats.fields import expand, open_fields
+from blinova.formats.select import levels_of
+from blinova.formats.tables import read_table
+from blinova.namelist.declare import Source, is_in_memory
+
+RUN_FILES = {"result.nc": "", "mean.nc": "mean/", "nest.nc": "nest/"}
+"""What is compared of a run folder, and what is put before the names of each file's variables."""
+TABLE_SUFFIXES = (".csv", ".tsv")
+
+
+@dataclass(frozen=True)
+class Contents:
+    label: str
+    variables: dict[str, xr.DataArray]
+    positions: dict[str, xr.DataArray]
+    """Coordinates that are not axes, such as the latitudes of stations."""
+    notes: list[str]
+
+    def __getitem__(self, name: str) -> xr.DataArray:
+        return self.variables[name] if name in self.variables else self.positions[name]
+
+
+def open_contents(source: Source) -> Contents:
+    is_name = isinstance(source, str | os.PathLike)
+    label = os.fspath(source) if is_name else "values in memory"
+    if isinstance(source, pd.DataFrame | pd.Series) or (is_name and expand(source)[0].suffix.lower() in TABLE_SUFFIXES):
+        table = read_table(source)
+        return Contents(label, {name: _column(table, name) for name in table.columns}, {}, [])
+    contents = Contents(label, {}, {}, [])
+    for prefix, each in _parts(source if not is_name else label):
+        dataset = open_fields(each, as_stored=True)
+        contents.variables.update({f"{prefix}{name}": _on_own_levels(dataset, str(name)) for name in dataset.data_vars})
+        places = [name for name in ("lat", "lon") if name in dataset.coords and name not in dataset.dims]
+        contents.positions.update({prefix + name: dataset[name] for name in places})
+        contents.notes.extend(dataset.encoding.get("changes", ()))
+    return contents
+
+
+def open_several(sources: Source) -> list[Contents]:
+    """Each file or folder that a wildcard matches is a run of its own."""
+    if isinstance(sources, str | os.PathLike):
+        return [open_contents(each) for each in (expand(sources) if glob.has_magic(str(sources)) else [sources])]
+    if is_in_memory(sources) or not isinstance(sources, Iterable):
+        return [open_contents(sources)]
+    return [run for source in sources for run in open_several(source)]
+
+
+def _column(table: pd.DataFrame, name: str) -> xr.DataArray:
+    return xr.DataArray(
+        table[name].to_numpy(), dims="row", name=name, attrs={"units": table.attrs["units"].get(name, "")}
+    )
+
+
+def _parts(source: Source) -> list[tuple[str, Source]]:
+    if not (isinstance(source, str) and os.path.isdir(source)):  # noqa: PTH112  # Path raises for a long name
+        return [("", source)]
+    folder = Path(source)
+    if (folder / "result.nc").is_file():
+        return [(prefix, folder / name) for name, prefix in RUN_FILES.items() if (folder / name).is_file()]
+    if any((folder / name).exists() for name in ("zarr.json", ".zgroup")):
+        return [("", source)]
+    raise InputError(f"{source}: is a folder with no result.nc. Name a run folder, or a file.")
+
+
+def _on_own_levels(dataset: xr.Dataset, name: str) -> xr.DataArray:
+    array = dataset[name]
+    return array.sel(plev=levels_of(dataset, name)) if "levels" in array.attrs and "plev" in array.dims else array

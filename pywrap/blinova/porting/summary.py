@@ -1,0 +1,72 @@
+"""A comparison in words."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from blinova.porting.comparison import Comparison, Difference
+
+MOST_ROWS = 40
+FORMATS = {"largest": "{:.3g}", "rms": "{:.3g}", "digits": "{:.1f}", "ulps": "{:.3g}", "tolerance": "{:.3g}"}
+
+
+def summary(comparison: "Comparison") -> str:
+    shown = telling_rows(comparison.table)
+    lines = preamble(comparison)
+    if len(shown):
+        formats = {name: form.format for name, form in FORMATS.items()}
+        lines += ["", shown.to_string(index=False, formatters=formats, na_rep="-")]
+    if len(shown) < len(comparison.table):
+        lines.append(f"({len(shown)} of {len(comparison.table)} rows; --json and -o give all.)")
+    return "\n".join([*lines, "", *verdict(comparison)])
+
+
+def preamble(comparison: "Comparison") -> list[str]:
+    return [f"A: {comparison.a}", f"B: {comparison.b}", *comparison.aligned, f"Tolerance: {comparison.tolerance}."]
+
+
+def telling_rows(table: pd.DataFrame, most: int = MOST_ROWS) -> pd.DataFrame:
+    """All of a short table. Of a long one, each variable's first, last and worst times, and those where it parts."""
+    if len(table) <= most:
+        return table
+    kept: set[Any] = set()
+    for _, rows in table.groupby("variable", sort=False):
+        parting = int((rows["outside"] > 0).argmax())
+        kept.update(rows.index[[0, max(parting - 1, 0), parting, -1]])
+        kept.add(rows["largest"].fillna(math.inf).idxmax())
+    return table.loc[sorted(kept)]
+
+
+def verdict(comparison: "Comparison") -> list[str]:
+    table = comparison.table
+    if comparison.agrees:
+        closeness = f"to {table['digits'].min():.1f} digits or more" if table["largest"].any() else "exactly"
+        return [f"A and B agree, {closeness}, in the {table['points'].sum()} values compared."]
+    lines = [f"Not compared: {cause}" for cause in comparison.unmatched]
+    if comparison.differences:
+        lines += _first(comparison.differences[0])
+        lines += [f"Likely slip in {each.variable}: {slip}." for each in comparison.differences for slip in each.slips]
+    elif len(table):
+        lines.append("The rest is within tolerance. To leave variables out or to pair them, use --variable.")
+    if table["missing"].any():
+        lines.append("A missing value never counts as agreement; --masked leaves out those missing on both sides.")
+    return [*lines, "A and B differ."]
+
+
+def _first(first: "Difference") -> list[str]:
+    where = ", ".join(filter(None, [first.time, *(f"{axis} {at}" for axis, at in first.place.items())]))
+    lines = [
+        f"First difference: {first.variable}{' at ' if where else ''}{where}: "
+        f"A = {_exact(first.a, first.b)}, B = {_exact(first.b, first.a)}, tolerance {first.tolerance:.3g}."
+    ]
+    if first.points > 1:
+        spans = [f"{axis} {low}" + (f" to {high}" if high != low else "") for axis, (low, high) in first.extent.items()]
+        lines.append(f"That is the worst of {first.points} points out of tolerance, within {', '.join(spans)}.")
+    return lines
+
+
+def _exact(value: float, other: float) -> str:
+    """With enough digits to tell it from the other."""
+    return f"{value:.9g}" if f"{value:.9g}" != f"{other:.9g}" else repr(value)
