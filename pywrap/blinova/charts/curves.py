@@ -43,17 +43,20 @@ def score_curves(scores: pd.DataFrame) -> "Figure":
                 panel.fill_between(line["lead_hours"], line["low"], line["high"], color=drawn.get_color(), alpha=0.15)
         panel.set_title(PANELS[name].format(unit=unit_of(rows)), size=10, loc="left")
         panel.set_xlabel("Lead time (h)", size=9)
-        panel.xaxis.set_major_locator(_hour_ticks(rows["lead_hours"].max()))
+        panel.xaxis.set_major_locator(_hour_ticks(rows["lead_hours"]))
     axes[0, 0].legend(frameon=False, fontsize=9)
     figure.suptitle(plain(words), size=11)
     return figure
 
 
-def _hour_ticks(last: float) -> Any:
-    """At parts or multiples of a day."""
-    from matplotlib.ticker import MaxNLocator, MultipleLocator
+def _hour_ticks(leads: Any) -> Any:
+    """At the leads if they are few, or else at parts or multiples of a day."""
+    from matplotlib.ticker import FixedLocator, MaxNLocator, MultipleLocator
 
-    step = next((hours for hours in (1, 3, 6, 12, 24, 48, 120, 240) if 1 <= last / hours <= 5), None)
+    distinct = np.unique(leads)
+    if distinct.size <= 5:
+        return FixedLocator(distinct.tolist())
+    step = next((hours for hours in (1, 3, 6, 12, 24, 48, 120, 240) if 1 <= distinct[-1] / hours <= 5), None)
     return MultipleLocator(step) if step else MaxNLocator(4)
 
 
@@ -82,7 +85,7 @@ def longitude_time(bands: Mapping[str, xr.DataArray], south: float, north: float
         panel.locator_params(axis="x", nbins=6, steps=[1, 3, 6, 9])
         panel.xaxis.set_major_formatter(lambda lon, _: degrees_east(lon))
     axes[0, 0].set(ylabel="Lead time (h)", ylim=(float(first["lead_hours"].max()), float(first["lead_hours"].min())))
-    axes[0, 0].yaxis.set_major_locator(_hour_ticks(float(first["lead_hours"].max())))
+    axes[0, 0].yaxis.set_major_locator(_hour_ticks(first["lead_hours"]))
     figure.colorbar(shaded, ax=axes, label=plain(scale.unit), pad=0.02)
     figure.suptitle(plain(f"{name}, {degrees_north(south)} to {degrees_north(north)}, less its zonal mean"), size=11)
     return figure

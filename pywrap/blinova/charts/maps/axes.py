@@ -1,6 +1,6 @@
 """One map in a figure, and the things that can be drawn on it by latitude and longitude."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -67,10 +67,15 @@ class Map:
     def isolines(self, values: xr.DataArray | Values, levels: ArrayLike, *, labels: bool = True, **style: Any) -> None:
         """Lines at the levels of a field, or of its `view.sample`. `style` is that of a LineCollection."""
         import contourpy
-        from matplotlib.collections import LineCollection
 
         tracer = contourpy.contour_generator(*self.view.raster, self._sampled(values), line_type="Separate")
         traced: dict[float, Any] = {level: tracer.lines(level) for level in np.atleast_1d(levels).tolist()}
+        self.labelled_lines(traced, labels=labels, **style)
+
+    def labelled_lines(self, traced: Mapping[float, Sequence[Values]], *, labels: bool = True, **style: Any) -> None:
+        """Lines by their level, each as rows of x and y from `view.project`."""
+        from matplotlib.collections import LineCollection
+
         options: dict[str, Any] = {"colors": INK, "linewidths": 0.7, "zorder": 4} | style
         self._add(LineCollection([line for lines in traced.values() for line in lines], **options))
         for level, lines in traced.items() if labels else ():
@@ -122,7 +127,7 @@ class Map:
         """Write on a line where it runs most nearly level, and again every few inches."""
         steps = np.diff(line, axis=0)
         along = np.cumsum(np.hypot(*steps.T)) / self._units_per_inch()
-        if along[-1] < 0.9:
+        if not along.size or not along[-1] > 0.9:
             return
         x, y = ((line[1:] + line[:-1]) / 2).T
         angle = (np.degrees(np.arctan2(steps[:, 1], steps[:, 0])) + 90) % 180 - 90

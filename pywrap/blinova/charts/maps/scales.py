@@ -17,7 +17,7 @@ CHART_UNITS = {
 }
 PALETTES = {
     "height": ("#9488c6", "#82ade0", "#aad6ec", "#dcf1ee", "#fcf9dc", "#fde4ab", "#f7bd8f"),
-    "signed": ("#1f4f91", "#5b9bd0", "#bcdbee", "#ffffff", "#ffffff", "#fbd2b5", "#e5825f", "#a82424"),
+    "signed": ("#1f4f91", "#5b9bd0", "#bcdbee", "#f8f8f5", "#f8f8f5", "#fbd2b5", "#e5825f", "#a82424"),
     "amount": ("#ffffff", "#d9efc4", "#8fd0bb", "#45a6c6", "#2a64ab", "#33307f"),
 }
 AMOUNTS = ("pr", "hus", "hur", "clw", "cli", "cl", "clt", "prw")
