@@ -52,6 +52,7 @@ SAME = {
     .replace("1.5", "150")
     .replace("-2.25", "-225")
     .replace("1234.5", "123450"),
+    "row of no units": CLEAN.replace("depth\n", "depth\n,,-\n"),
     "capitals and a unit": CLEAN.replace("date,station,depth", "DATE , Station,Depth [m]"),
     "empty cells": CLEAN.replace("\n", ",\n") + ",,,\n",
     "totals": CLEAN + "Total,,1233.75\n",
@@ -124,6 +125,8 @@ def test_a_fault_is_named_with_its_line(read, message):
         ("value (%)", "1", 0.5),
         ("value (g/cm^3)", "kg m-3", 50000),
         ("value (mb)", "Pa", 5000),
+        ("value (µg/l)", "kg m-3", 5e-5),
+        ("value_kHz", "Hz", 5e4),
     ],
 )
 def test_units_are_converted(read, header, unit, expected):

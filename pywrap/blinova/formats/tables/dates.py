@@ -54,8 +54,8 @@ def _parts(row: int, cell: str) -> Parts:
 
 def _is_day_first(parts: Sequence[Parts | None], cells: Sequence[str], spelling: str) -> bool:
     open_rows = {row: each for row, each in enumerate(parts) if each and "first" in each}
-    if spelling.startswith(("d", "д", "m")):
-        return not spelling.startswith("m")
+    if hint := re.match(r"(d+|д+|day)\W?[mм]|(m+|month)\W?d", spelling):
+        return bool(hint[1])
     if any(int(each["first"]) > 12 for each in open_rows.values()):
         return True
     if any(int(each["next"]) > 12 for each in open_rows.values()):

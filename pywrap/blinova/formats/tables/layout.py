@@ -51,7 +51,7 @@ def find_table(text: str, name: str, wanted: Sequence[Column]) -> Layout:
     rows = [row for row in rows if row.cells != header.cells and not _is_rule(row)]
     headers = header.cells
     if rows and _is_units(rows[0]):
-        units = [cell.strip("()[]") for cell in rows.pop(0).cells] + [""] * len(headers)
+        units = ["" if is_missing(cell) else cell.strip("()[]") for cell in rows.pop(0).cells] + [""] * len(headers)
         headers = [f"{each} ({unit})" if unit else each for each, unit in zip(headers, units, strict=False)]
     if rows and plain(next(filter(None, rows[-1].cells))) in _TOTALS:
         logger.warning("%s:%d: left out this row of totals.", name, rows.pop().line)
@@ -144,7 +144,7 @@ def _is_rule(row: Row) -> bool:
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row.cells if not is_missing(cell)]
     units = [cell for cell in cells if cell[0] in "([" or parse_unit(cell[:40])]
-    return not any(map(looks_numeric, cells)) and len(units) >= max(1, len(cells) / 2)
+    return not any(map(looks_numeric, cells)) and len(units) >= len(cells) / 2
 
 
 def _fitted(row: Row, headers: list[str], name: str) -> list[str]:

@@ -28,6 +28,7 @@ _SPELLINGS = {
     "dm дм": Unit(0.1, _LENGTH),
     "cm centimetres centimeters см": Unit(0.01, _LENGTH),
     "mm millimetres millimeters мм": Unit(1e-3, _LENGTH),
+    "um μm мкм": Unit(1e-6, _LENGTH),
     "in inch inches": Unit(0.0254, _LENGTH),
     "ft foot feet": Unit(0.3048, _LENGTH),
     "mi mile miles": Unit(1609.344, _LENGTH),
@@ -38,6 +39,7 @@ _SPELLINGS = {
     "kg кг": Unit(1, _MASS),
     "g г": Unit(1e-3, _MASS),
     "mg мг": Unit(1e-6, _MASS),
+    "ug μg мкг": Unit(1e-9, _MASS),
     "t tonne tonnes т": Unit(1e3, _MASS),
     "s sec second seconds с сек": Unit(1, _TIME),
     "min minute minutes мин": Unit(60, _TIME),
@@ -45,6 +47,8 @@ _SPELLINGS = {
     "d day days сут": Unit(86400, _TIME),
     "a yr year years год": Unit(365.25 * 86400, _TIME),
     "hz гц": Unit(1, (0, 0, -1, 0, 0)),
+    "khz кгц": Unit(1e3, (0, 0, -1, 0, 0)),
+    "mhz мгц": Unit(1e6, (0, 0, -1, 0, 0)),
     "kt kn kts knot knots уз": Unit(1852 / 3600, (1, 0, -1, 0, 0)),
     "mph": Unit(0.44704, (1, 0, -1, 0, 0)),
     "cfs": Unit(0.3048**3, (3, 0, -1, 0, 0)),
@@ -105,7 +109,7 @@ def conversion(written: str, wanted: str) -> tuple[float, float] | None:
     if written.casefold() == wanted.casefold():
         return 1.0, 0.0
     source, target = parse_unit(written), parse_unit(wanted)
-    if source and target and target.powers == _TEMPERATURE and written == "с":  # the Cyrillic C
+    if source and target and target.powers == _TEMPERATURE and written.casefold() == "с":  # the Cyrillic C
         source = _NAMED["c"]
     if source is None or target is None or source.powers != target.powers:
         return None
