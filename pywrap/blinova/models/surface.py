@@ -103,7 +103,7 @@ def _seasonal_fields(
 
     fields = {key: placed(key, _read(surface, key)) for key in SEASONAL if getattr(surface, key) is not None}
     if "ice" not in fields:
-        frozen = _read(surface, "sea_temperature") <= SEA_FREEZES + 1e-3  # the margin is for single precision
+        frozen = _read(surface, "sea_temperature") <= SEA_FREEZES + 0.02  # the margin is for packed values
         fields["ice"] = placed("ice", frozen.astype(float))
     if "cloud" not in fields:
         fields["cloud"] = _ocean_cloud(lat, days)[..., None]
