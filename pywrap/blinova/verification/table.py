@@ -164,7 +164,8 @@ def score_pair(pair: Pair, weights: Values, cyclic: bool) -> Iterator[tuple[str,
     sources = pair.sources()
     if "forecast" not in sources:
         return
-    observed, *masked, weights = scores.shared(pair.observed, *sources.values(), weights=weights)
+    observed, *masked, known = scores.shared(pair.observed, *sources.values(), weights=None)
+    weights = weights * known
     flat = {name: each.ravel() for name, each in zip(sources, masked, strict=True)}
     truth = observed.ravel()
     options: dict[str, Any] = {"weights": weights.reshape(len(weights), -1), "axis": -1}

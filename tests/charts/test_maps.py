@@ -1,0 +1,61 @@
+import io
+
+import numpy as np
+import pytest
+import xarray as xr
+from PIL import Image
+
+from blinova.charts.maps import View, height_chart, shaded_map
+from blinova.charts.maps.background import land_and_coast
+from blinova.charts.style import png_bytes
+
+
+def field(lat, lon):
+    """A low of 5200 m at 50° from the equator and 30°E."""
+    north, east = np.meshgrid(np.abs(lat), (np.asarray(lon) + 180) % 360 - 180, indexing="ij")
+    values = 5605 - 405 * np.exp(-(((north - 50) / 10) ** 2) - ((east - 30) / 15) ** 2)
+    return xr.DataArray(values, {"lat": lat, "lon": lon}, name="zg")
+
+
+GLOBE = field(np.arange(-90.0, 91, 5), np.arange(0.0, 360, 5))
+
+
+@pytest.mark.parametrize(
+    ("grid", "pole", "is_disc"),
+    [
+        (GLOBE, 1, True),
+        (GLOBE.sel(lat=slice(-90, -20)), -1, True),
+        (GLOBE.sel(lat=slice(-30, 30)), 0, False),
+        (field(np.arange(30.0, 71, 2), np.arange(-20.0, 61, 2)), 1, False),
+        (field(np.arange(-20.0, 21, 2), np.arange(150.0, 211, 2)), 0, False),
+    ],
+)
+def test_the_view_suits_the_grid_and_puts_its_values_in_their_places(grid, pole, is_disc):
+    view = View.of(grid)
+    assert (view.pole, view.is_disc) == (pole, is_disc)
+    positions = view.project(*xr.broadcast(grid["lat"], grid["lon"]))
+    sampled = view.sample(grid.expand_dims(axis_of_map=2).copy(data=np.array(positions)).rename("position"))
+    assert np.nanmax(np.abs(sampled - view.raster)[:, view.shows(*view.raster, 0.3)]) < 1e-3 * np.ptp(view.extent[:2])
+
+
+@pytest.mark.parametrize("kind", ["north", "south", "global"])
+def test_maps_are_not_mirrored_and_have_the_land_in_its_place(kind):
+    view = View.of(GLOBE, kind)
+    x, y = view.project([40, 40, 41], [10, 11, 10])
+    assert (x[1] - x[0]) * (y[2] - y[0]) - (y[1] - y[0]) * (x[2] - x[0]) > 0
+    places = ([-25, -80, -45], [135, 60, -120]) if kind == "south" else ([60, 40, 45], [100, -100, -40])
+    on_land = land_and_coast(view)[0].contains_points(np.column_stack(view.project(*places)))
+    assert on_land.tolist() == [True, True, False]
+
+
+def test_a_height_chart_marks_the_low_in_decametres():
+    texts = {text.get_text(): text.get_position() for text in height_chart(GLOBE).axes[0].texts}
+    assert texts["L"] == pytest.approx(np.ravel(View.polar().project(50, 30)), abs=0.01)
+    assert "520" in texts
+    assert "H" not in texts
+
+
+@pytest.mark.parametrize(("draw", "value"), [(height_chart, 5500.0), (height_chart, np.nan), (shaded_map, 0.0)])
+def test_a_flat_or_empty_field_with_any_name_is_drawn(draw, value):
+    figure = draw((GLOBE * 0 + value).assign_attrs(long_name=r"$\frac{$"))
+    assert Image.open(io.BytesIO(png_bytes(figure))).convert("RGB").getpixel((0, 0)) == (255, 255, 255)

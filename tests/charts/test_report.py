@@ -1,0 +1,82 @@
+import re
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from blinova.charts.report import forecast_report, page
+from blinova.charts.style import blank_figure
+from blinova.formats.fields import open_fields
+from blinova.verification import verify
+
+MARKUP = '<img src=x onerror="document.title=1">'
+
+
+@pytest.fixture(scope="module")
+def analysis():
+    return open_fields("sample:era5-2017")[["zg"]].isel(member=0, drop=True).sel(plev=[500]).load()
+
+
+def test_users_text_stays_text_and_their_names_stay_inside_the_folder():
+    files = page(
+        MARKUP,
+        lines=[MARKUP],
+        tables={MARKUP: pd.DataFrame({MARKUP: [MARKUP] * 300, "value": [1234.5678, np.nan] * 150})},
+        figures={name: blank_figure((1, 1)) for name in ("../a", "/a", MARKUP)},
+        settings=MARKUP,
+    )
+    text = files.pop("report.html").decode()
+    assert "<img src=x" not in text
+    assert "The first 200 of 300 rows" in text
+    assert ">1235<" in text
+    assert len(files) == 3
+    assert all(re.fullmatch(r"figures/\w[\w.-]*\.png", name) for name in files)
+
+
+def test_a_report_without_analyses_shows_the_fields_alone(analysis):
+    files = forecast_report(analysis.isel(time=[0, 2]).sel(lat=slice(30, 70), lon=slice(0, 90)))
+    figures = {f"figures/{name}.png" for name in ("lead_24_h", "longitude_and_time", "tracks")}
+    assert set(files) == {"report.html", *figures}
+
+
+@pytest.mark.system
+def test_the_report_opens_offline_and_steps_through_the_lead_times(analysis, tmp_path):
+    from playwright.sync_api import expect, sync_playwright
+
+    forecast = analysis.roll(lon=1)
+    files = forecast_report(forecast, analysis=analysis, scores=verify(forecast, analysis), title=MARKUP)
+    (tmp_path / "report.html").write_bytes(files["report.html"])
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        tab, faults, requests = browser.new_context(offline=True).new_page(), [], []
+        tab.on("pageerror", lambda error: faults.append(error))
+        tab.on("request", lambda request: requests.append(request.url))
+        tab.goto((tmp_path / "report.html").as_uri())
+
+        def shows(lead):
+            expect(tab.locator("#control output")).to_have_text(lead)
+            expect(tab.locator("#steps figure:visible")).to_have_attribute("data-lead", lead)
+
+        shows("36 h")
+        expect(tab.get_by_label("Later")).to_be_disabled()
+        tab.get_by_label("Earlier").click()
+        shows("24 h")
+        tab.keyboard.press("ArrowLeft")
+        shows("12 h")
+        tab.get_by_role("slider").press("ArrowRight")
+        shows("24 h")
+        tab.get_by_role("slider").fill("2")
+        shows("36 h")
+        assert tab.title() == MARKUP
+        assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 500)")
+        headings = tab.locator("h2").all_inner_texts()
+        assert {"Scores", "Longitude and time", "Tracks", "Error by wavenumber"} <= set(headings)
+        assert "Mean errors of the highs and lows" in headings
+        tab.set_viewport_size({"width": 380, "height": 700})
+        assert tab.evaluate("document.documentElement.scrollWidth") <= 380
+        assert not faults
+        assert [url for url in requests if not url.startswith("data:")] == [tab.url]
+        plain = browser.new_context(java_script_enabled=False).new_page()
+        plain.goto(tab.url)
+        expect(plain.locator("#steps figure:visible")).to_have_count(3)
