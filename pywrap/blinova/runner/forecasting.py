@@ -74,7 +74,7 @@ class Writer:
         self._extents: Mapping[str, tuple[int, int]] = {}
         self.files: list[str] = []
         """The NetCDF files written, without their suffix."""
-        if folder.resume and (folder.holds(RESTART) or folder.holds("result.nc")):
+        if folder.resume and any(map(folder.holds, folder.names)):
             self._restore()
         nearest = next(path for path in [folder.path.resolve(), *folder.path.resolve().parents] if path.exists())
         _require_room(timeline, shutil.disk_usage(nearest).free, "that are free; make room")
