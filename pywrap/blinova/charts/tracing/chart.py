@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from blinova.charts.tracing.grid import trace_grid, trace_projected
+from blinova.charts.tracing.grid import goes_round, trace_grid, trace_projected
 from blinova.charts.tracing.levels import MOST_POINTS, check_size, levels_between, round_interval
 from blinova.charts.tracing.lines import Tracing
 from blinova.charts.tracing.triangles import trace_network
@@ -68,7 +68,8 @@ def trace(field: xr.DataArray, interval: float | None = None) -> Chart:
     xs, ys = xs[columns], ys[rows]
     tracing = trace_grid(xs, ys, values[rows, columns], levels, on_sphere=on_sphere)
     spacing = float(min(np.median(np.diff(xs)), np.median(np.diff(ys))))
-    return Chart(tracing, interval, low, high, Box(xs[0], xs[-1], ys[0], ys[-1]), spacing)
+    east = xs[0] + 360 if on_sphere and goes_round(xs) else xs[-1]
+    return Chart(tracing, interval, low, high, Box(xs[0], east, ys[0], ys[-1]), spacing)
 
 
 def _coordinates(field: xr.DataArray, on_sphere: bool, subject: str) -> tuple[xr.DataArray, xr.DataArray]:
@@ -110,10 +111,12 @@ def _ascending(axis: Array, subject: str) -> slice:
 
 
 def _bounds(x: Array, y: Array, on_sphere: bool) -> Box:
-    """On the sphere the box leaves out the widest gap in longitude."""
+    """On the sphere the box leaves out the widest gap in longitude, unless the places surround a pole."""
     if not on_sphere:
         return Box(x.min(), x.max(), y.min(), y.max())
     lon = np.sort((x.ravel() + 180) % 360 - 180)
     gaps = np.diff(lon, prepend=lon[-1] - 360)
+    if gaps.max() < 180:
+        return Box(-180, 180, y.min() if y.min() > 0 else -90, y.max() if y.max() < 0 else 90)
     west = lon[gaps.argmax()]
     return Box(west, west + 360 - gaps.max(), y.min(), y.max())

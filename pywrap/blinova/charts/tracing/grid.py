@@ -24,9 +24,13 @@ from blinova.kernels.library import Array
 _START, _CLOSE = 1, 79  # contourpy's codes for the first point of a line and the last of a closed one
 
 
+def goes_round(lon: Array) -> bool:
+    return bool(360 - (lon[-1] - lon[0]) < 1.01 * np.diff(lon).max())
+
+
 def trace_grid(x: Array, y: Array, values: Array, levels: Array, *, on_sphere: bool) -> Tracing:
     """`values` is on (y, x), and both ascend. NaN is missing."""
-    if on_sphere and 360 - (x[-1] - x[0]) < 1.01 * np.diff(x).max():
+    if on_sphere and goes_round(x):
         if x[-1] - x[0] > 360 - 1e-6:
             x, values = x[:-1], values[:, :-1]
         y, values = _with_poles(y, values)
@@ -96,8 +100,8 @@ def _joined(pieces: Lines, seam: float) -> Lines:
     successors, turns = np.full(len(pieces), -1), np.zeros(len(pieces))
     level_rank = np.unique(pieces.levels, return_inverse=True)[1]
     for exit_lon, entry_lon, turn in ((seam + 360, seam, 360), (seam, seam + 360, -360)):
-        leaving = np.flatnonzero(~pieces.closed & (np.abs(pieces.x[pieces.lasts] - exit_lon) < 1e-9))
-        entering = np.flatnonzero(~pieces.closed & (np.abs(pieces.x[pieces.firsts] - entry_lon) < 1e-9))
+        leaving = np.flatnonzero(np.abs(pieces.x[pieces.lasts] - exit_lon) < 1e-9)
+        entering = np.flatnonzero(np.abs(pieces.x[pieces.firsts] - entry_lon) < 1e-9)
         exits = 200 * level_rank[leaving] + pieces.y[pieces.lasts[leaving]]
         entries = 200 * level_rank[entering] + pieces.y[pieces.firsts[entering]]
         left, entered = _pairs(exits, entries)
@@ -108,7 +112,7 @@ def _joined(pieces: Lines, seam: float) -> Lines:
     lon = threaded.x + np.repeat(before - np.repeat(before[starts[:-1]], np.diff(starts)), threaded.counts)
     joints = np.delete(threaded.firsts, starts[:-1])
     lon[joints], threaded.y[joints] = lon[joints - 1], threaded.y[joints - 1]  # exact repeats, to be dropped
-    closed = is_loop | pieces.closed[heads]
+    closed = is_loop | (pieces.closed[heads] & (np.diff(starts) == 1))
     lines = replace(threaded, x=lon, offsets=threaded.offsets[starts], levels=pieces.levels[heads], closed=closed)
     firsts, lasts = lines.firsts[is_loop], lines.lasts[is_loop]
     lon[lasts], lines.y[lasts] = lon[firsts] + 360 * lines.windings[is_loop], lines.y[firsts]

@@ -1,0 +1,165 @@
+"""Optimal interpolation of one field (Gandin), with the statistics taken from the reports themselves.
+
+A report is a smooth trend, plus a random field, plus an error of its own. The covariance of two reports is
+
+    variance * (s(lat1) s(lat2) (1 + d + d^2 / 3) exp(-d) + noise [if they are the same report]),
+
+where d is their distance over a length and s = exp(growth * sin^2 lat) lets the weather be quieter in the tropics.
+The length, noise and growth are those of greatest likelihood.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blinova.errors import InputError
+from blinova.grids.stations.network import Stations
+from blinova.kernels.library import Array
+
+FEWEST_STATIONS, MOST_STATIONS = 10, 6000
+GROSS_DEVIATIONS = 4.0
+"""A report is rejected if the others predict it worse than this many standard deviations."""
+_LEAST_GROSS_SHARE = 0.05
+"""Of the spread of the field. Without this floor, exact data would be rejected for tiny departures."""
+_MOST_FITTED = 500
+_MOST_REJECTED_SHARE = 0.25
+_MAD_TO_DEVIATION = 1.4826
+
+
+@dataclass(frozen=True)
+class Statistics:
+    length: float
+    """In radii of the Earth."""
+    noise: float
+    growth: float
+    mean_sine_squared: float
+
+    def between(self, ones: Array, others: Array) -> Array:
+        """The covariance of the true field at two sets of unit vectors, over its variance."""
+        from scipy.spatial.distance import cdist
+
+        d = cdist(ones, others) / self.length
+        first, second = (np.exp(self.growth * (each[:, 2] ** 2 - self.mean_sine_squared)) for each in (ones, others))
+        return np.asarray((1 + d * (1 + d / 3)) * np.exp(-d) * first[:, None] * second)
+
+    def among(self, points: Array) -> Array:
+        covariance = self.between(points, points)
+        covariance[np.diag_indices(len(points))] += self.noise
+        return covariance
+
+
+@dataclass(frozen=True)
+class OptimalAnalysis:
+    statistics: Statistics
+    points: Array
+    weights: Array
+    trend: Array
+    rejected: NDArray[np.bool_]
+    expected: Array
+    """What the other accepted reports predict at each station."""
+
+    def at(self, points: Array) -> Array:
+        """The analysis at unit vectors."""
+        blocks = np.array_split(points, 1 + len(points) * len(self.points) // 1_000_000)
+        detail = np.concatenate([self.statistics.between(block, self.points) @ self.weights for block in blocks])
+        return np.asarray(_trend_terms(points, len(self.trend)) @ self.trend + detail)
+
+
+def analyse_optimally(stations: Stations, *, check: bool = True) -> OptimalAnalysis:
+    """Fit the statistics and check the reports in turn, until the same ones are rejected twice."""
+    if not FEWEST_STATIONS <= len(stations.values) <= MOST_STATIONS:
+        raise InputError(
+            f"{stations.source}: optimal interpolation takes from {FEWEST_STATIONS} to {MOST_STATIONS} stations, "
+            f"not {len(stations.values)}. Use `blinova prepare --method triangulation`."
+        )
+    points, values = stations.points, stations.values
+    terms = _trend_terms(points, 5 if np.ptp(stations.y) > 120 and len(values) >= 50 else 1)
+    order = np.lexsort((values, stations.x, stations.y))  # so that the order of the table cannot matter
+    spread = np.subtract(*np.percentile(values, [90, 10]))
+    rejected = check & (np.abs(values - np.median(values)) > 5 * spread) & (spread > 0)  # too wild to be fitted
+    for attempt in range(4):
+        sample = _some(order[~rejected[order]])
+        statistics, variance = _fit(points[sample], terms[sample], values[sample])
+        before = rejected
+        if check:
+            inverse = _residual_inverse(statistics.among(points), terms)
+            rejected = _gross_errors(inverse, values, variance if attempt else None, _LEAST_GROSS_SHARE * spread)
+        if not check or (attempt and (rejected == before).all()):
+            break
+    return _solved(statistics, points, terms, values, rejected)
+
+
+def _trend_terms(points: Array, count: int) -> Array:
+    """A constant, or for a network that spans most latitudes a polynomial in the sine of latitude."""
+    return np.asarray(np.polynomial.legendre.legvander(points[:, 2], count - 1))
+
+
+def _some(stations: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Of a large network, a seeded random sample: it has close pairs and distant ones."""
+    return stations[np.random.default_rng(0).permutation(len(stations))[:_MOST_FITTED]]
+
+
+def _fit(points: Array, terms: Array, values: Array) -> tuple[Statistics, float]:
+    """The statistics of greatest restricted likelihood, and the variance."""
+    from scipy.linalg import cholesky, solve_triangular
+    from scipy.optimize import minimize
+
+    extent = max(float(np.linalg.norm(points.std(axis=0))), 1e-9)
+    sines = points[:, 2] ** 2
+    both = np.column_stack([terms, values - values.mean()])
+
+    def misfit(guess: Array) -> tuple[float, Statistics, float]:
+        statistics = Statistics(extent * np.exp(guess[0]), np.exp(guess[1]), guess[2], sines.mean())
+        factor = cholesky(statistics.among(points), lower=True, check_finite=False)
+        pivots = np.abs(np.diag(np.linalg.qr(solve_triangular(factor, both, lower=True, check_finite=False), "r")))
+        freedom = len(values) - terms.shape[1]
+        variance = max(pivots[-1] ** 2 / freedom, 1e-200)
+        cost = freedom / 2 * np.log(variance) + np.log(np.diag(factor)).sum() + np.log(pivots[:-1]).sum()
+        return cost / freedom, statistics, variance
+
+    bounds = [(-6, 1), (-14, 3), (-3, 3)]
+    best = minimize(lambda guess: misfit(guess)[0], [-2, -3, 0], bounds=bounds, tol=1e-6, options={"eps": 1e-5})
+    return misfit(best.x)[1:]
+
+
+def _residual_inverse(covariance: Array, terms: Array) -> Array:
+    """The matrix Q for which (Q y)[i] / Q[i, i] is report i less what all the others predict for it."""
+    from scipy.linalg import inv
+
+    inverse = inv(covariance, overwrite_a=True, check_finite=False)
+    weighted = inverse @ terms
+    inverse -= weighted @ np.linalg.solve(terms.T @ weighted, weighted.T)
+    return np.asarray(inverse)
+
+
+def _gross_errors(inverse: Array, values: Array, variance: float | None, least: float) -> NDArray[np.bool_]:
+    """Reject the worst report, and judge the rest again without it. With no variance, take a robust one."""
+    rejected, removed = np.zeros(len(values), dtype=bool), np.empty((0, len(values)))
+    diagonal, values = np.diag(inverse).copy(), values - np.median(values)
+    while rejected.sum() < _MOST_REJECTED_SHARE * len(values):
+        kept, given = np.flatnonzero(~rejected), np.where(rejected, 0, values)
+        product = np.abs(inverse @ given - (removed @ given) @ removed)[kept]
+        sizes = product / np.sqrt(diagonal[kept])
+        deviation = _MAD_TO_DEVIATION * np.median(sizes) if variance is None else np.sqrt(variance)
+        sizes[product / diagonal[kept] <= least] = 0
+        if not sizes.max() > GROSS_DEVIATIONS * deviation:
+            break
+        worst = kept[sizes.argmax()]
+        column = (inverse[worst] - removed[:, worst] @ removed) / np.sqrt(diagonal[worst])
+        rejected[worst], removed, diagonal = True, np.vstack([removed, column]), diagonal - column**2
+    return rejected
+
+
+def _solved(
+    statistics: Statistics, points: Array, terms: Array, values: Array, rejected: NDArray[np.bool_]
+) -> OptimalAnalysis:
+    kept = ~rejected
+    covariance = statistics.among(points[kept])
+    inverse = _residual_inverse(covariance.copy(), terms[kept])
+    weights = inverse @ (values[kept] - np.median(values))
+    trend = np.linalg.lstsq(terms[kept], values[kept] - covariance @ weights)[0]
+    analysis = OptimalAnalysis(statistics, points[kept], weights, trend, rejected, np.empty(len(values)))
+    analysis.expected[kept] = values[kept] - weights / np.diag(inverse)
+    analysis.expected[rejected] = analysis.at(points[rejected])
+    return analysis
