@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from blinova.charts.chains.coding import EAST, NORTH, Chains
-from blinova.charts.tracing.chart import Box
+from blinova.grids.targets import Box
 from blinova.charts.tracing.levels import MOST_POINTS
 from blinova.charts.tracing.lines import Indices
 from blinova.errors import InputError

@@ -2,26 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from blinova.charts.tracing.grid import goes_round, trace_grid, trace_projected
+from blinova.charts.tracing.grid import trace_grid, trace_projected
 from blinova.charts.tracing.levels import MOST_POINTS, check_size, levels_between, round_interval
 from blinova.charts.tracing.lines import Tracing
 from blinova.charts.tracing.triangles import trace_network
 from blinova.errors import InputError
 from blinova.grids.stations.network import Stations, triangulate
 from blinova.grids.stations.vectors import unit_vectors
+from blinova.formats.axes import goes_round
+from blinova.grids.targets import Box, box_of
 from blinova.kernels.library import Array
-
-
-class Box(NamedTuple):
-    west: float
-    east: float
-    south: float
-    north: float
 
 
 @dataclass(frozen=True)
@@ -65,8 +59,10 @@ def trace(field: xr.DataArray, interval: float | None = None) -> Chart:
         return Chart(trace_projected(xs, ys, values, levels), interval, low, high, _bounds(xs, ys, True), spacing)
     xs = np.unwrap(xs, period=360) if on_sphere and np.abs(np.diff(xs)).max() > 180 else xs
     columns, rows = _ascending(xs, subject), _ascending(ys, subject)
-    xs, ys = xs[columns], ys[rows]
-    tracing = trace_grid(xs, ys, values[rows, columns], levels, on_sphere=on_sphere)
+    xs, ys, values = xs[columns], ys[rows], values[rows, columns]
+    if on_sphere and len(xs) > 2 and xs[-1] - xs[0] > 360 - 1e-6:
+        xs, values = xs[:-1], values[:, :-1]
+    tracing = trace_grid(xs, ys, values, levels, on_sphere=on_sphere)
     spacing = float(min(np.median(np.diff(xs)), np.median(np.diff(ys))))
     east = xs[0] + 360 if on_sphere and goes_round(xs) else xs[-1]
     return Chart(tracing, interval, low, high, Box(xs[0], east, ys[0], ys[-1]), spacing)
@@ -111,12 +107,4 @@ def _ascending(axis: Array, subject: str) -> slice:
 
 
 def _bounds(x: Array, y: Array, on_sphere: bool) -> Box:
-    """On the sphere the box leaves out the widest gap in longitude, unless the places surround a pole."""
-    if not on_sphere:
-        return Box(x.min(), x.max(), y.min(), y.max())
-    lon = np.sort((x.ravel() + 180) % 360 - 180)
-    gaps = np.diff(lon, prepend=lon[-1] - 360)
-    if gaps.max() < 180:
-        return Box(-180, 180, y.min() if y.min() > 0 else -90, y.max() if y.max() < 0 else 90)
-    west = lon[gaps.argmax()]
-    return Box(west, west + 360 - gaps.max(), y.min(), y.max())
+    return box_of(y, x) if on_sphere else Box(x.min(), x.max(), y.min(), y.max())

@@ -18,21 +18,16 @@ from blinova.charts.tracing.lines import (
     runs,
     tidied,
 )
+from blinova.formats.axes import goes_round
 from blinova.grids.stations.vectors import lon_lat, unit_vectors
 from blinova.kernels.library import Array
 
 _START, _CLOSE = 1, 79  # contourpy's codes for the first point of a line and the last of a closed one
 
 
-def goes_round(lon: Array) -> bool:
-    return bool(360 - (lon[-1] - lon[0]) < 1.01 * np.diff(lon).max())
-
-
 def trace_grid(x: Array, y: Array, values: Array, levels: Array, *, on_sphere: bool) -> Tracing:
     """`values` is on (y, x), and both ascend. NaN is missing."""
     if on_sphere and goes_round(x):
-        if x[-1] - x[0] > 360 - 1e-6:
-            x, values = x[:-1], values[:, :-1]
         y, values = _with_poles(y, values)
         lines = _joined(_contour(np.append(x, x[0] + 360), y, values, levels, on_sphere), x[0])
     else:

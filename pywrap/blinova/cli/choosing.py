@@ -1,0 +1,32 @@
+"""The arguments by which `isolines`, `classify` and `prepare` name their input, and their way to print a table."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from blinova.errors import InputError
+from blinova.formats.fields import expand
+from blinova.formats.tables import csv_bytes
+
+
+def add_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="fields, station tables or chains; or sample:NAME")
+
+
+def add_chart_arguments(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
+    parser.add_argument("--variable", help="default: the only one, or else zg, or else psl")
+    parser.add_argument("--level", type=float, metavar="HPA", help="default: the nearest to 500")
+    parser.add_argument("--member", type=int, help="default: the first")
+    parser.add_argument("--interval", type=float, help="between lines, in SI units: m, K, Pa; default: a round one")
+
+
+def refuse_overwriting(output: Path, files: list[str]) -> None:
+    if output.exists() and any(output.samefile(path) for path in expand(files)):
+        raise InputError(f"{output}: that is also the input. Choose another name with -o.")
+
+
+def print_table(table: pd.DataFrame) -> None:
+    sys.stdout.write(csv_bytes(table).decode())

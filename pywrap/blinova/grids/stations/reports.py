@@ -1,0 +1,136 @@
+"""A table of station reports as a dataset in the one form, with the dimension `station`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from blinova.errors import InputError
+from blinova.formats import names
+from blinova.formats.fields import expand, open_fields
+from blinova.formats.tables import Column, read_table
+from blinova.namelist.declare import Source
+
+MOST_CELLS = 50_000_000
+_TABLE_ENDINGS = (".csv", ".tsv", ".tab")
+_PLACES = re.compile(r"\b(lat|latitude|x|easting|широта)(\b|_)", re.IGNORECASE)
+_LEVEL_NAMES = ("plev", "level", "lev", "pressure", "pressure_level", "p")
+_LEVELS = (1000, 975, 950, 925, 900, 850, 800, 750, 700, 600, 500, 400, 300, 250, 200, 150, 100, 70, 50, 30, 20, 10)
+_COLUMNS = (
+    Column("lat", aliases=("latitude", "широта"), unit="deg", low=-90, high=90, required=False, gaps=True),
+    Column("lon", aliases=("longitude", "long", "lng", "долгота"), unit="deg", low=-360, high=360, required=False, gaps=True),
+    Column("x", aliases=("easting",), required=False, gaps=True),
+    Column("y", aliases=("northing",), required=False, gaps=True),
+    Column("station", "text", ("station_id", "wmo", "wmo_id", "id", "stn", "name", "site", "станция"), required=False, gaps=True),
+    Column("time", "time", required=False),
+)  # fmt: skip
+
+
+def is_table(sources: Source) -> bool:
+    """Whether the sources are tables, and not fields."""
+    listed = sources if isinstance(sources, list | tuple) else [sources]
+    if any(isinstance(source, xr.Dataset | xr.DataArray) for source in listed):
+        return False
+    return any(isinstance(source, pd.DataFrame) for source in listed) or all(map(_holds_table, expand(listed)))
+
+
+def _holds_table(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            head = file.read(4096)
+    except OSError:
+        return False
+    if head.startswith((b"CDF", b"\x89HDF", b"PK\x03")) or b"GRIB" in head[:200] or path.suffix.lower() == ".ctl":
+        return False
+    text = head.decode("utf-16" if head.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8", "replace")
+    is_plain = "\0" not in text and not re.search(r"^\s*(dset\s|&)", text, re.IGNORECASE | re.MULTILINE)
+    return path.suffix.lower() in (*_TABLE_ENDINGS, ".txt") or (is_plain and bool(_PLACES.search(text)))
+
+
+def open_any(sources: Source) -> xr.Dataset:
+    """Fields, or tables of reports."""
+    return open_reports(sources) if is_table(sources) else open_fields(sources)
+
+
+def open_reports(sources: Source) -> xr.Dataset:
+    """Each column of numbers is a variable, named and converted as a field of that name would be.
+
+    A column of times, taken to the nearest hour, or of standard pressure levels, becomes an axis. Places are lat and
+    lon; a table with x and y instead lies on a plane, and keeps its names and units.
+    """
+    table, places = _read(sources)
+    source, units = table.attrs["source"], table.attrs["units"]
+    table = table.dropna(subset=places)
+    axes = _axes(table)
+    skipped = {*places, *axes, *(column.name for column in _COLUMNS)}
+    numbers = [name for name in table.select_dtypes("number") if name not in skipped and table[name].notna().any()]
+    if not numbers:
+        raise InputError(f"{source}: no column besides the places holds only numbers. Add the values, or mend them.")
+    station, coords = _stations(table, places, [values for _, values in axes.values()])
+    indices = [station]
+    for axis, values in reversed(axes.values()):
+        coords[axis], index = np.unique(values, return_inverse=True)
+        indices.insert(0, index)
+    dims, shape = (*(axis for axis, _ in axes.values()), "station"), [index.max() + 1 for index in indices]
+    if np.prod(shape, dtype=float) * len(numbers) > MOST_CELLS:
+        raise InputError(f"{source}: it has too many stations and times to hold at once. Split it by time.")
+    reports = xr.Dataset(coords=coords, attrs={"source": source})
+    for header in numbers:
+        values = np.full(shape, np.nan)
+        values[tuple(indices)] = table[header]
+        name = _stem(header, units.get(header, ""))
+        attrs = {"header": header} | ({"units": units[header]} if units.get(header) else {})
+        reports[header if name in reports.variables else name] = (dims, values, attrs)
+    if "plev" in reports.coords:
+        reports["plev"].attrs["units"] = "hPa"
+    return open_fields(reports).assign_attrs(source=source) if "lat" in places else reports
+
+
+def _read(sources: Source) -> tuple[pd.DataFrame, list[str]]:
+    listed = [
+        each
+        for source in (sources if isinstance(sources, list | tuple) else [sources])
+        for each in (expand(source) if re.search(r"[*?\[]", source if isinstance(source, str) else "") else [source])
+    ]
+    tables = [read_table(source, _COLUMNS, others=True) for source in listed]
+    table = pd.concat(tables, ignore_index=True)
+    table.attrs = tables[0].attrs
+    if any(each.attrs["units"] != table.attrs["units"] for each in tables):
+        raise InputError(f"{table.attrs['source']}: the tables have different columns. Give them the same header.")
+    for places in (["lat", "lon"], ["y", "x"]):
+        if set(places) <= set(table.columns):
+            return table, places
+    raise InputError(f"{table.attrs['source']}: the table has no columns lat and lon, nor x and y. Name them so.")
+
+
+def _axes(table: pd.DataFrame) -> dict[str, tuple[str, Any]]:
+    """The name and the values of each axis, by its column."""
+    axes: dict[str, tuple[str, Any]] = {}
+    if "time" in table:
+        axes["time"] = "time", (table["time"] + pd.Timedelta(minutes=30)).dt.floor("h").to_numpy()
+    for header in table.select_dtypes("number"):
+        if _stem(header, table.attrs["units"].get(header, "")).lower().replace(" ", "_") in _LEVEL_NAMES:
+            for levels in (table[header], table[header] / 100):
+                if levels.isin(_LEVELS).all():
+                    return axes | {header: ("plev", levels.to_numpy())}
+    return axes
+
+
+def _stations(table: pd.DataFrame, places: list[str], moments: list[Any]) -> tuple[Any, dict[str, Any]]:
+    """The station of each row, and the stations' coordinates. One that reports twice at once counts as two."""
+    keys = table[places].assign(station=table.get("station", ""))
+    keys["repeat"] = keys.groupby([*keys.columns, *moments]).cumcount()
+    distinct = keys.drop_duplicates()
+    coords = {name: ("station", distinct[name].to_numpy()) for name in places}
+    coords["station_name"] = ("station", distinct["station"].to_numpy(dtype=object))
+    return keys.groupby(list(keys.columns), sort=False).ngroup().to_numpy(), coords
+
+
+def _stem(header: str, unit: str) -> str:
+    """The header without its unit, as "z500" of "z500_m"; "Z 500" is joined if that makes it known."""
+    stem = re.sub(rf"[\s_,/]*[(\[]?\s*{re.escape(unit)}\s*[)\]]?$", "", header) if unit else header
+    joined = re.sub(r"\s+", "_", stem)
+    return joined if names.recognise(joined, {}, layered=False)[0] else stem or header
