@@ -75,7 +75,7 @@ def choose_charts(
         field = field.isel(station=_is_placed(field))
     if "time" not in field.dims:
         return field.expand_dims("time") if every_time else field
-    return field if every_time else field.isel(time=0)
+    return field.transpose("time", ...) if every_time else field.isel(time=0)
 
 
 def _is_placed(reports: xr.DataArray) -> Any:

@@ -47,9 +47,8 @@ def box_of(lat: Array, lon: Array) -> Box:
     return Box(west, west + 360 - float(gaps.max()), south, north)
 
 
-def covering(grid: Grid, lat: Array, lon: Array, source: str) -> Grid:
-    """The rows and columns of a global grid that lie within the box of some places."""
-    box = box_of(lat, lon)
+def covering(grid: Grid, box: Box, source: str) -> Grid:
+    """The rows and columns of a global grid that lie within a box."""
     east = np.sort((grid.lon - box.west + 1e-9) % 360 + box.west - 1e-9).round(10)
     part = Grid(grid.lat[(grid.lat >= box.south - 1e-9) & (grid.lat <= box.north + 1e-9)], east[east <= box.east + 1e-9])
     if min(map(len, part)) < 2:

@@ -17,7 +17,7 @@ from blinova.grids.stations.network import Stations, interpolate, triangulate
 from blinova.grids.stations.optimal import analyse_optimally
 from blinova.grids.stations.reports import open_any
 from blinova.grids.stations.vectors import unit_vectors
-from blinova.grids.targets import Grid, covering, named_grid
+from blinova.grids.targets import Grid, box_of, covering, named_grid
 from blinova.kernels.library import Array
 from blinova.namelist.declare import Source
 
@@ -61,7 +61,7 @@ def analyse(reports: xr.Dataset, grid: Grid | None = None, method: Method = "opt
     lat, lon = reports["lat"].values.astype(float), reports["lon"].values.astype(float)
     if len(lat) < 3:
         raise InputError(f"{source_of(reports)}: only {len(lat)} stations have a place. Give at least three.")
-    grid = covering(grid or named_grid(_default_spacing(lon, lat)), lat, lon, source_of(reports))
+    grid = covering(grid or named_grid(_default_spacing(lon, lat)), box_of(lat, lon), source_of(reports))
     places = unit_vectors(grid.lon, grid.lat[:, None]).reshape(-1, 3)
     fields, checks, failures = {}, [pd.DataFrame(columns=CHECK_COLUMNS)], []
     for name, variable in reports.data_vars.items():

@@ -1,0 +1,69 @@
+"""`blinova prepare`: convert or regrid fields, or analyse stations onto a grid."""
+
+import argparse
+from pathlib import Path
+
+import xarray as xr
+
+import blinova
+from blinova.charts.isolines import checked_ending
+from blinova.charts.sources import mapped_variables, open_source, variable_name
+from blinova.cli.choosing import add_files, print_table, refuse_overwriting
+from blinova.errors import InputError
+from blinova.formats.atomic import write_bytes
+from blinova.formats.cf import write_netcdf
+from blinova.formats.tables import csv_bytes
+from blinova.grids.preparing import regridded, subset
+from blinova.grids.stations.analysis import analyse
+from blinova.grids.targets import Grid, named_grid
+
+WRITERS = {".nc": write_netcdf, ".nc4": write_netcdf}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_files(parser)
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=f"ends in {', '.join(WRITERS)}")
+    parser.add_argument("--grid", help="T42, or a spacing in degrees such as 2.5; default: fields keep their own")
+    parser.add_argument("--variable", action="append", default=[], help="keep only this one; may be repeated")
+    parser.add_argument("--time", help="keep only this time, or date data that have none")
+    parser.add_argument("--level", type=float, metavar="HPA", help="keep only this level")
+    parser.add_argument("--member", type=int, help="keep only this member")
+    stations = parser.add_argument_group("stations")
+    stations.add_argument("--method", choices=("optimal", "triangulation"), default="optimal", help="default: optimal")
+    stations.add_argument("--no-check", action="store_true", help="keep the reports that look like gross errors")
+    stations.add_argument(
+        "--departures", type=Path, metavar="CSV", help="write every report beside what the other stations predict"
+    )
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    write = WRITERS[checked_ending(arguments.output, tuple(WRITERS))]
+    grid = None if arguments.grid is None else named_grid(arguments.grid)
+    for output in filter(None, (arguments.output, arguments.departures)):
+        refuse_overwriting(output, arguments.files)
+    dataset = open_source(arguments.files)
+    if arguments.departures and ("station" not in dataset.dims or arguments.method != "optimal"):
+        raise InputError(f"{arguments.departures}: only the optimal interpolation of stations has departures.")
+    variables = [variable_name(dataset, name) for name in arguments.variable]
+    dataset = subset(dataset, variables, arguments.time, arguments.level, arguments.member)
+    if "station" in dataset.dims:
+        dataset = _analysed(dataset, grid, arguments)
+    elif grid:
+        dataset = regridded(dataset, grid)
+    history = f"Prepared by blinova {blinova.__version__} from {dataset.attrs.get('source')}"
+    earlier = dataset.attrs.get("history")
+    write(dataset.assign_attrs(history=f"{history}\n{earlier}" if earlier else history), arguments.output)
+    sizes = ", ".join(f"{size} {dim}" for dim, size in dataset.sizes.items())
+    print(f"{arguments.output}: {', '.join(map(str, dataset))} on {sizes}.")
+    return 0
+
+
+def _analysed(reports: xr.Dataset, grid: Grid | None, arguments: argparse.Namespace) -> xr.Dataset:
+    analysis = analyse(reports[mapped_variables(reports)], grid, arguments.method, not arguments.no_check)
+    rejected = analysis.checks[analysis.checks["rejected"]]
+    if len(rejected):
+        print("Rejected as gross errors:")
+        print_table(rejected.drop(columns="rejected").assign(expected=[float(f"{x:.5g}") for x in rejected["expected"]]))
+    if arguments.departures:
+        write_bytes(arguments.departures, csv_bytes(analysis.checks))
+    return analysis.fields
