@@ -7,11 +7,12 @@ import numpy as np
 import xarray as xr
 
 from blinova.errors import InputError, suggestion
-from blinova.formats.fields import open_fields
 from blinova.formats.select import parse_time, select, source_of
 from blinova.formats.times import time_text
 from blinova.grids.extend import extend_to_globe
 from blinova.grids.regrid import regrid
+from blinova.grids.stations.analysis import analysed_fields
+from blinova.grids.stations.reports import open_any
 from blinova.kernels.library import Array
 from blinova.models.groups import Initial
 from blinova.namelist.case import Case
@@ -43,7 +44,12 @@ def given_time(case: Case) -> np.datetime64:
 
 
 def open_analysis(case: Case) -> xr.Dataset:
-    return open_fields(case[Initial].file)
+    """Station reports are first analysed onto a grid."""
+    initial = case[Initial]
+    analysis = open_any(initial.file)
+    if "station" not in analysis.dims:
+        return analysis
+    return analysed_fields(analysis, None if initial.time is None else given_time(case))
 
 
 class Start:

@@ -12,14 +12,13 @@ from blinova.errors import InputError
 from blinova.formats import cf
 from blinova.formats.select import parse_time, select, source_of
 from blinova.formats.times import time_text
+from blinova.formats.variables import KNOWN
 from blinova.grids.regrid import within_bounds
 from blinova.grids.stations.network import Stations, interpolate, triangulate
 from blinova.grids.stations.optimal import analyse_optimally
-from blinova.grids.stations.reports import open_any
 from blinova.grids.stations.vectors import unit_vectors
 from blinova.grids.targets import Grid, box_of, covering, named_grid
 from blinova.kernels.library import Array
-from blinova.namelist.declare import Source
 
 Method: TypeAlias = Literal["optimal", "triangulation"]
 CHECK_COLUMNS = ["variable", "time", "level", "station", "lat", "lon", "observed", "expected", "rejected"]
@@ -35,17 +34,18 @@ class Analysis:
     """A row for each report that optimal interpolation judged. `expected` is what the other stations predict."""
 
 
-def analysed_fields(sources: Source, time: Any = None) -> xr.Dataset:
-    """The optimal analysis of station tables on the default grid, as `open_fields` would give it from a file.
+def analysed_fields(reports: xr.Dataset, time: Any = None) -> xr.Dataset:
+    """The optimal analysis of station reports on the default grid, as `open_fields` would give it from a file.
 
-    `time` chooses among the table's times, or dates a table that has none. By default the first is taken.
+    `time` chooses among their times, or dates reports that have none. By default the first is taken.
     """
-    reports = open_any(sources)
     if "time" in reports.dims:
         time = reports["time"].values[0] if time is None else time
     elif time is not None:
         reports = reports.expand_dims(time=[parse_time(time).astype("datetime64[ns]")])
-    chosen = xr.Dataset({name: select(reports, str(name), time=time) for name in reports}, attrs=reports.attrs)
+    chosen = xr.Dataset({name: select(reports, str(name), time=time) for name in reports if name in KNOWN}, attrs=reports.attrs)
+    if not chosen:
+        raise InputError(f"{source_of(reports)}: no column is a field to start from. Name heights z500_m, for example.")
     analysis = analyse(chosen.expand_dims("time") if time is not None else chosen)
     for row in analysis.checks[analysis.checks["rejected"]][:_MOST_LOGGED].itertuples():
         message = "Rejected station %r at lat %g, lon %g: %s is %g, where the others give %.5g."
