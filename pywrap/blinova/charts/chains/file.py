@@ -16,7 +16,7 @@ from blinova.grids.targets import Box
 from blinova.namelist.text import read_text
 
 SIGNATURE, VERSION = "blinova-chains", 1
-LARGEST_BYTES = 200_000_000
+MOST_MEGABYTES = 200
 _LABELS = ("variable", "units", "plev", "time")
 _REQUIRED = ("surface", "step", "interval", "box", "chains")
 
@@ -61,7 +61,7 @@ def is_chain_file(path: Path) -> bool:
 
 
 def read_chains(path: Path) -> ChainChart:
-    lines = enumerate(read_text(path, LARGEST_BYTES).split("\n"), 1)
+    lines = enumerate(read_text(path, most_megabytes=MOST_MEGABYTES).split("\n"), 1)
     rows = [(number, line.split()) for number, line in lines if line.strip() and not line.lstrip().startswith("#")]
     if not rows or rows[0][1][0] != SIGNATURE:
         raise InputError(f"{path}: not a file of chains, which begins with '{SIGNATURE} {VERSION}'.")
