@@ -44,6 +44,6 @@ def degrees_from(lon, lat, centre_lon, centre_lat):
 
 def bumps(*centres):
     """A function with a bell 10 degrees wide for each (lon, lat, height)."""
-    return lambda lon, lat: 0.5 + sum(
-        height * np.exp(-((degrees_from(lon, lat, x, y) / 10) ** 2)) for x, y, height in centres
+    return lambda lon, lat: (
+        0.5 + sum(height * np.exp(-((degrees_from(lon, lat, x, y) / 10) ** 2)) for x, y, height in centres)
     )

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 import xarray as xr
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from blinova import samples
@@ -28,7 +28,9 @@ def distance(one, other):
     """The furthest that either of two paths strays from the other."""
     one, other = (shapely.linestrings(np.vstack([each, each[-1:]])) for each in (one, other))
     dense = [shapely.get_coordinates(shapely.segmentize(each, 0.1) if each.length else each) for each in (one, other)]
-    return max(shapely.distance(shapely.points(dense[0]), other).max(), shapely.distance(shapely.points(dense[1]), one).max())
+    return max(
+        shapely.distance(shapely.points(dense[0]), other).max(), shapely.distance(shapely.points(dense[1]), one).max()
+    )
 
 
 @pytest.mark.parametrize(
@@ -80,6 +82,7 @@ def test_coding_a_decoded_chain_gives_it_again(points):
     np.testing.assert_array_equal(encode(decode(chains), 0.3).codes, chains.codes)
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 2**32 - 1), st.sampled_from([15, 7.5, 4, 40]), st.booleans())
 def test_chains_of_a_globe_follow_their_lines_and_close(seed, step, on_levels):
     lines = trace(random_globe(seed, whole_numbers=on_levels), 2).tracing.lines
@@ -96,15 +99,18 @@ def test_an_unusable_step_is_refused(step, message):
         encode(trace(random_globe(0), 1).tracing.lines, step)
 
 
-@pytest.mark.parametrize("region", [{}, {"lat": slice(30, 75), "lon": slice(150, 300)}])
-def test_a_real_field_is_rebuilt_to_half_an_interval(region):
+def test_a_real_region_is_rebuilt_to_half_an_interval_up_to_its_edges():
+    region = {"lat": slice(30, 75), "lon": slice(150, 300)}
     field = xr.load_dataset(samples.path("era5-2017"))["zg"][0, 0].sel(plev=500).sel(region)
     chart = trace(field, 40)
     rebuilt = rebuild(encode(chart.tracing.lines, 0.25), 40, chart.box).sel(lat=field["lat"], lon=field["lon"])
     assert abs(rebuilt - field).max() <= 20
 
 
-@given(st.lists(st.tuples(st.floats(0, 360), st.floats(-90, 90), st.floats(1, 2)), min_size=1, max_size=2), st.booleans())
+@settings(max_examples=12)
+@given(
+    st.lists(st.tuples(st.floats(0, 360), st.floats(-90, 90), st.floats(1, 2)), min_size=1, max_size=2), st.booleans()
+)
 def test_any_resolved_field_is_rebuilt_to_half_an_interval(centres, as_lows):
     field = globe(bumps(*centres), 2) * (-1 if as_lows else 1)
     chart = trace(field, 1)

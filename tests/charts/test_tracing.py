@@ -149,7 +149,10 @@ def test_a_value_on_a_level_counts_as_above_it():
 @given(SEEDS)
 def test_lines_keep_their_level_with_higher_values_on_the_left(seed):
     values = np.random.default_rng(seed).normal(size=(6, 7))
-    lines, field = lines_of(plane(values), 0.7), RegularGridInterpolator((range(6), range(7)), values, bounds_error=False)
+    lines, field = (
+        lines_of(plane(values), 0.7),
+        RegularGridInterpolator((range(6), range(7)), values, bounds_error=False),
+    )
     levels = np.repeat(lines.levels, lines.counts)
     np.testing.assert_allclose(field((np.clip(lines.y, 0, 5), np.clip(lines.x, 0, 6))), levels, atol=1e-12)
     northward = lines.steps(lines.y)

@@ -57,7 +57,9 @@ def test_the_kinds_are_found(cli, archive, distance):
 @pytest.mark.parametrize("distance", ["vector", "field"])
 def test_a_reference_chart_is_at_no_distance_from_its_class(cli, archive, tmp_path, distance):
     xr.load_dataset(archive).isel(time=slice(3)).to_netcdf(tmp_path / "kinds.nc")
-    table = table_of(cli("classify", archive, "--interval", 1, "--reference", tmp_path / "kinds.nc", "--distance", distance))
+    table = table_of(
+        cli("classify", archive, "--interval", 1, "--reference", tmp_path / "kinds.nc", "--distance", distance)
+    )
     assert table["class"].tolist() == table["time"][:3].tolist() * 4
     assert (table["distance"] == 0).tolist() == [True] * 3 + [False] * 9
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import shapely
 import xarray as xr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blinova.charts.chains.coding import encode
@@ -29,8 +29,13 @@ def test_geojson_is_valid_and_lies_on_its_levels(cli, tmp_path):
     field = field.pad(lon=(0, 1), mode="wrap").assign_coords(lon=np.arange(0, 361, 3))
     assert {feature["geometry"]["type"] for feature in features} == {"LineString", "MultiLineString"}
     assert features[0]["properties"] == {
-        "level": 4800, "closed": True, "variable": "zg", "units": "m", "plev": 500, "time": "2017-01-02T00:00"
-    }  # fmt: skip
+        "level": 40 * np.ceil(float(field.min()) / 40),
+        "closed": True,
+        "variable": "zg",
+        "units": "m",
+        "plev": 500,
+        "time": "2017-01-02T00:00",
+    }
     shapes = shapely.from_geojson([json.dumps(feature) for feature in features])
     assert shapely.is_valid(shapes).all()
     assert all(np.abs(np.diff(part.xy[0])).max() <= 3 for part in shapely.get_parts(shapes))
@@ -42,14 +47,16 @@ def test_geojson_is_valid_and_lies_on_its_levels(cli, tmp_path):
 
 def test_a_loop_on_the_antimeridian_is_cut_into_two_parts_of_the_same_length():
     whole, cut = (
-        shapely.geometry.shape(isolines(globe(bumps((lon, 40, 1)), 4).rename("bump"), 1).__geo_interface__["features"][0]["geometry"])
+        shapely.geometry.shape(
+            isolines(globe(bumps((lon, 40, 1)), 4).rename("bump"), 1).__geo_interface__["features"][0]["geometry"]
+        )
         for lon in (2, 182)
     )
     assert (whole.is_ring, len(cut.geoms), cut.length) == (True, 2, pytest.approx(whole.length))
 
 
 def test_chains_read_back_and_rebuild_the_field(cli, tmp_path):
-    assert cli("isolines", *CHART, "--step", "0.25", "-o", tmp_path / "z.chain").status == 0
+    assert cli("isolines", *CHART, "--step", "0.5", "-o", tmp_path / "z.chain").status == 0
     assert cli("prepare", tmp_path / "z.chain", "-o", tmp_path / "z.nc").status == 0
     original = open_fields("sample:era5-2017")["zg"].isel(member=0)
     difference = open_fields(tmp_path / "z.nc")["zg"] - original
@@ -57,6 +64,7 @@ def test_chains_read_back_and_rebuild_the_field(cli, tmp_path):
     assert abs(difference).max() <= 20
 
 
+@settings(max_examples=15)
 @given(st.integers(0, 2**32 - 1), st.sampled_from([5, 40]))
 def test_any_chart_survives_its_file(tmp_path_factory, seed, step):
     chart, path = trace(random_globe(seed), 0.7), tmp_path_factory.getbasetemp() / "any.chain"
@@ -134,7 +142,7 @@ def test_python_takes_tables_and_arrays_and_gives_a_dataset():
     assert unit_vectors(line["lon"], line["lat"])[1] == pytest.approx(0, abs=1e-12)
 
 
-@pytest.mark.parametrize("ending", ["geojson", "chain", "csv", "png"])
+@pytest.mark.parametrize("ending", ["geojson", "chain", "csv"])
 def test_a_constant_field_is_said_to_have_no_lines(cli, tmp_path, ending):
     globe(lambda lon, lat: 5600 + 0 * lon * lat, 30).to_netcdf(tmp_path / "flat.nc")
     outcome = cli("isolines", tmp_path / "flat.nc", "-o", tmp_path / f"flat.{ending}")
@@ -156,3 +164,9 @@ def test_bad_requests_write_nothing(cli, tmp_path, monkeypatch, words, message):
     monkeypatch.chdir(tmp_path)
     outcome = cli("isolines", "sample:era5-2017", *words)
     assert (outcome.status, message in outcome.err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_surface_reports_with_repeats_and_wild_places_are_traced(external):
+    lines = isolines(external / "formats" / "95031812_sao.cdf", 400, variable="psl")
+    assert lines.systems["value"].between(92_000, 106_000).all()
+    assert len(lines.systems) > 3

@@ -33,7 +33,9 @@ def test_no_station_lies_inside_a_triangles_circle(reach):
     network = triangulate(Stations(lon + 170, lat, lat))
     first, second, third = network.points[network.triangles.T]
     normals = np.cross(second - first, third - first)
-    heights = np.einsum("tk,tsk->ts", normals, network.points - first[:, None]) / np.linalg.norm(normals, axis=1)[:, None]
+    heights = (
+        np.einsum("tk,tsk->ts", normals, network.points - first[:, None]) / np.linalg.norm(normals, axis=1)[:, None]
+    )
     assert heights.max() < 1e-14
     assert len(network.triangles) == 2 * 200 - (np.sum(network.neighbours < 0) or 2) - 2
 
@@ -63,7 +65,10 @@ def test_the_radiosondes_are_predicted_by_each_other(radiosondes):
 def test_the_expected_value_is_that_of_kriging_without_the_station(radiosondes, left_out):
     stations, analysis = radiosondes
     statistics, points = analysis.statistics, stations.points
-    d, spread = cdist(points, points) / statistics.length, np.exp(statistics.growth * (points[:, 2] ** 2 - statistics.mean_sine_squared))
+    d, spread = (
+        cdist(points, points) / statistics.length,
+        np.exp(statistics.growth * (points[:, 2] ** 2 - statistics.mean_sine_squared)),
+    )
     covariance = np.outer(spread, spread) * (1 + d + d**2 / 3) * np.exp(-d) + statistics.noise * np.eye(len(d))
     trend, others = np.vander(points[:, 2], 5), ~analysis.rejected & (np.arange(len(d)) != left_out)
     system = np.block([[covariance[np.ix_(others, others)], trend[others]], [trend[others].T, np.zeros((5, 5))]])
@@ -115,7 +120,11 @@ def test_times_and_levels_in_rows_become_axes():
     stations = smooth_network(12)
     charts = [
         pd.DataFrame({"lat": stations.y, "lon": stations.x, "time": time, "pressure": level, "z (m)": height})
-        for time, level, height in [("2020-01-01 11:50", 50000, 5500), ("2020-01-01 12:05", 85000, 1500), ("2020-01-02 00:00", 50000, 5600)]
+        for time, level, height in [
+            ("2020-01-01 11:50", 50000, 5500),
+            ("2020-01-01 12:05", 85000, 1500),
+            ("2020-01-02 00:00", 50000, 5600),
+        ]
     ]
     fields = analyse(open_reports(pd.concat(charts)), named_grid("5"), "triangulation").fields
     assert fields["time"].dt.hour.values.tolist() == [12, 0]

@@ -36,7 +36,7 @@ def main() -> None:
         gain = 100 * (chance - np.array(rows))[:, 0] / chance[:, 0].mean()
         low, high = block_bootstrap(gain)
         means = " ".join(f"{mean:.2f}" for mean in np.mean(rows, axis=0))
-        print(f"  {name:7}{means}  {gain.mean():.1f}% closer ({low:.1f} to {high:.1f}), on {np.mean(gain > 0):.0%} of days")
+        print(f"  {name:7}{means}  {gain.mean():.1f}% closer ({low:.1f} to {high:.1f}); days: {np.mean(gain > 0):.0%}")
     fields = points["field"]
     for name, each in points.items():
         found = classes.find_classes(each, CLASSES)

@@ -68,11 +68,13 @@ def field_points(*series: xr.DataArray) -> list[Array]:
                 "Bring both to one grid and region with `blinova prepare`."
             )
     rows = [each.to_numpy().reshape(each.sizes["time"], -1) for each in series]
-    weights = np.cos(np.radians(first["lat"])).broadcast_like(first) if "lat" in first.dims else xr.ones_like(first)
+    weights = (
+        np.cos(np.radians(first["lat"].broadcast_like(first).values)) if "lat" in first.dims else np.ones(first.shape)
+    )
     shared = np.all([np.isfinite(each).all(axis=0) for each in rows], axis=0)
     if not shared.any():
         raise InputError(f"{source_of(series[0])}: no place has a value in every chart. Use --distance vector.")
-    shares = weights.to_numpy().ravel()[shared]
+    shares = weights.ravel()[shared]
     return [each[:, shared] * np.sqrt(shares / shares.sum()) for each in rows]
 
 

@@ -64,7 +64,9 @@ def with_found_classes(charts: xr.DataArray, interval: float, count: int, distan
     return _sorted(charts, table, points, centres, [str(number + 1) for number in range(len(centres))])
 
 
-def with_reference_charts(charts: xr.DataArray, interval: float, references: xr.DataArray, distance: Distance) -> Outcome:
+def with_reference_charts(
+    charts: xr.DataArray, interval: float, references: xr.DataArray, distance: Distance
+) -> Outcome:
     """Each reference chart is a class, named by its time."""
     table = described(charts, interval).table
     if distance == "field":
@@ -125,7 +127,7 @@ def analogues(
 
 
 def _one_a_spell(order: Indices, times: np.ndarray, count: int) -> Indices:
-    best = []
+    best: list[int] = []
     while order.size and len(best) < count:
         best.append(order[0])
         order = order[classes.candidates(times[order], times[order[0]], None)]

@@ -32,7 +32,7 @@ def cut_at_antimeridian(points: Array) -> list[Array]:
     """The parts of a line whose longitude runs on without jumps."""
     sheets = np.floor((points[:, 0] + 180) / 360)
     parts, entry, start = [], np.empty((0, 2)), 0
-    for last in np.flatnonzero(np.diff(sheets)):
+    for last in np.flatnonzero(np.diff(sheets)).tolist():
         (lon, lat), (next_lon, next_lat) = points[last : last + 2]
         edge = 360 * max(sheets[last : last + 2]) - 180
         crossing = np.array([[edge, lat + (edge - lon) / (next_lon - lon) * (next_lat - lat)]])

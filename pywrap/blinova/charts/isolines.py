@@ -59,7 +59,9 @@ class Isolines:
             cause = f"is {low:g} everywhere"
             if high > low:
                 cause = f"runs from {low:g} to {high:g} and crosses no multiple of {self.interval:g}"
-            logging.getLogger(__name__).warning("%s: %s %s, so it has no isolines.", source_of(field), field.name, cause)
+            logging.getLogger(__name__).warning(
+                "%s: %s %s, so it has no isolines.", source_of(field), field.name, cause
+            )
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -108,7 +110,9 @@ class Isolines:
             content = csv_bytes(self.systems)
         elif ending == ".chain":
             step = lattice_step(self._chart.spacing, self._lines.on_sphere) if step is None else step
-            content = ChainChart(encode(self._lines, step), self.interval, self._chart.box, self._labels()).text().encode()
+            content = (
+                ChainChart(encode(self._lines, step), self.interval, self._chart.box, self._labels()).text().encode()
+            )
         else:
             content = json.dumps(self.__geo_interface__, separators=(",", ":"), allow_nan=False).encode() + b"\n"
         write_bytes(Path(path), content)

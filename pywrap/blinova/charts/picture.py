@@ -84,6 +84,8 @@ def _on_plane(field: xr.DataArray, chart: Chart, marked: pd.DataFrame, title: st
         axes.scatter(field["x"], field["y"], s=4, color=GREY, linewidths=0, rasterized=True)
     for row in marked.to_dict("records"):
         letter, colour = ("H", RED) if row["kind"] == "high" else ("L", BLUE)
-        axes.text(row["extreme_x"], row["extreme_y"], letter, color=colour, size=13, weight="bold", ha="center", va="center")
+        axes.text(
+            row["extreme_x"], row["extreme_y"], letter, color=colour, size=13, weight="bold", ha="center", va="center"
+        )
     axes.set(xlim=chart.box[:2], ylim=chart.box[2:], aspect="equal", title=plain(title), xlabel="x", ylabel="y")
     return figure

@@ -12,7 +12,7 @@ from blinova.formats.fields import expand, open_fields
 from blinova.formats.pieces import HORIZONTAL
 from blinova.formats.select import levels_of, select, source_of
 from blinova.formats.times import time_text
-from blinova.grids.stations.reports import open_any
+from blinova.grids.stations.reports import latest, open_any, placed
 from blinova.namelist.declare import Source
 
 USUAL_VARIABLES, USUAL_LEVEL = ("zg", "psl"), 500.0
@@ -49,7 +49,9 @@ def variable_name(dataset: xr.Dataset, variable: str | None) -> str:
 
 def mapped_variables(dataset: xr.Dataset) -> list[str]:
     """Those that are numbers at places."""
-    return [str(name) for name, each in dataset.items() if each.dtype.kind in "fiub" and set(each.dims) & set(HORIZONTAL)]
+    return [
+        str(name) for name, each in dataset.items() if each.dtype.kind in "fiub" and set(each.dims) & set(HORIZONTAL)
+    ]
 
 
 def choose_charts(
@@ -72,16 +74,7 @@ def choose_charts(
         logger.info("%s: taking %s.", source_of(dataset), ", ".join([str(field.name), *chosen]))
     field = field.squeeze([dim for dim, size in field.sizes.items() if size == 1 and dim not in (*HORIZONTAL, "time")])
     if "station" in field.dims:
-        field = field.isel(station=_is_placed(field))
+        field = latest(placed(field)) if field.ndim == 1 else placed(field)
     if "time" not in field.dims:
         return field.expand_dims("time") if every_time else field
     return field.transpose("time", ...) if every_time else field.isel(time=0)
-
-
-def _is_placed(reports: xr.DataArray) -> Any:
-    if "lat" not in reports.coords:
-        return slice(None)
-    placed = (np.abs(reports["lat"].values) <= 90) & np.isfinite(reports["lon"].values)
-    if not placed.all():
-        logger.warning("%s: %d reports have no usable place, and are left out.", source_of(reports), (~placed).sum())
-    return placed

@@ -56,6 +56,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _outcome(arguments: argparse.Namespace) -> classifying.Outcome:
+    distance: classifying.Distance = arguments.distance or ("vector" if arguments.analogues is None else "field")
     dataset = open_source(arguments.files)
     time = arguments.time
     if time is None and arguments.analogues is not None and "time" in dataset.dims:
@@ -69,9 +70,8 @@ def _outcome(arguments: argparse.Namespace) -> classifying.Outcome:
 
     if arguments.analogues is not None:
         archive = others(arguments.archive)
-        interval, distance = _interval(arguments, archive), arguments.distance or "field"
+        interval = _interval(arguments, archive)
         return classifying.analogues(charts, archive, interval, arguments.analogues, distance, arguments.season)
-    distance = arguments.distance or "vector"
     if arguments.reference and is_table(arguments.reference):
         if arguments.interval is None or distance == "field" or len(arguments.reference) > 1:
             raise InputError("Give one table of vectors, with the --interval that made it, and no --distance field.")

@@ -63,7 +63,8 @@ def _analysed(reports: xr.Dataset, grid: Grid | None, arguments: argparse.Namesp
     rejected = analysis.checks[analysis.checks["rejected"]]
     if len(rejected):
         print("Rejected as gross errors:")
-        print_table(rejected.drop(columns="rejected").assign(expected=[float(f"{x:.5g}") for x in rejected["expected"]]))
+        short = {name: [float(f"{x:.6g}") for x in rejected[name]] for name in ("lat", "lon", "observed", "expected")}
+        print_table(rejected.drop(columns="rejected").assign(**short))
     if arguments.departures:
         write_bytes(arguments.departures, csv_bytes(analysis.checks))
     return analysis.fields

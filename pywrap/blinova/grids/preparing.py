@@ -31,10 +31,14 @@ def subset(
     for axis, choice in (("time", {"time": time}), ("plev", {"level": level}), ("member", {"member": member})):
         if None not in choice.values() and axis in dataset.coords:
             dataset = dataset if axis in dataset.dims else dataset.expand_dims(axis)
-            positions = xr.Dataset({"the data": (axis, np.arange(dataset.sizes[axis]))}, {axis: dataset[axis]}, dataset.attrs)
+            positions = xr.Dataset(
+                {"the data": (axis, np.arange(dataset.sizes[axis]))}, {axis: dataset[axis]}, dataset.attrs
+            )
             dataset = dataset.isel({axis: [int(select(positions, "the data", **choice))]})
     if level is not None:
-        dataset = dataset[[name for name, each in dataset.items() if "plev" not in each.dims or levels_of(dataset, str(name)).size]]
+        dataset = dataset[
+            [name for name, each in dataset.items() if "plev" not in each.dims or levels_of(dataset, str(name)).size]
+        ]
     return dataset
 
 
@@ -60,7 +64,8 @@ def _box(dataset: xr.Dataset) -> Box:
     if lat.ndim != 1 or lon.ndim != 1:
         return box_of(lat, lon)
     is_round = goes_round(lon)
-    return Box(*((0, 360) if is_round else (lon[0], lon[-1])), *latitude_span(lat, is_round))
+    west, east = (0, 360) if is_round else (lon[0], lon[-1])
+    return Box(west, east, *latitude_span(lat, is_round))
 
 
 def _in_blocks(field: xr.DataArray, grid: Grid, across: set[Any]) -> xr.DataArray:

@@ -33,7 +33,7 @@ def named_grid(name: str) -> Grid:
         raise InputError(f"There is no grid '{name}'. Give a truncation such as T42, or from 0.0001 to 60 degrees.")
     rows = math.floor(90 / spacing + 1e-9)
     lat, lon = np.arange(-rows, rows + 1) * spacing, np.arange(math.ceil(360 / spacing - 1e-9)) * spacing
-    return Grid(lat.round(10), lon.round(10))
+    return Grid(lat.round(10).astype(float), lon.round(10).astype(float))
 
 
 def box_of(lat: Array, lon: Array) -> Box:
@@ -50,7 +50,9 @@ def box_of(lat: Array, lon: Array) -> Box:
 def covering(grid: Grid, box: Box, source: str) -> Grid:
     """The rows and columns of a global grid that lie within a box."""
     east = np.sort((grid.lon - box.west + 1e-9) % 360 + box.west - 1e-9).round(10)
-    part = Grid(grid.lat[(grid.lat >= box.south - 1e-9) & (grid.lat <= box.north + 1e-9)], east[east <= box.east + 1e-9])
+    part = Grid(
+        grid.lat[(grid.lat >= box.south - 1e-9) & (grid.lat <= box.north + 1e-9)], east[east <= box.east + 1e-9]
+    )
     if min(map(len, part)) < 2:
         raise InputError(f"{source}: the data cover fewer than 2 by 2 points of that grid. Use a finer one.")
     if len(part.lat) * len(part.lon) > MOST_POINTS:

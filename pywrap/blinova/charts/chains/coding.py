@@ -65,7 +65,8 @@ def check_step(step: float, on_sphere: bool) -> None:
 
 def decode(chains: Chains) -> Lines:
     x, y, offsets = chains.nodes()
-    return Lines(x * chains.step, y * chains.step, offsets, chains.levels, chains.closed, chains.on_sphere)
+    east, north = chains.step * np.array([x, y], dtype=float)
+    return Lines(east, north, offsets, chains.levels, chains.closed, chains.on_sphere)
 
 
 def encode(lines: Lines, step: float) -> Chains:

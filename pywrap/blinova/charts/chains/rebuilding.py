@@ -11,10 +11,10 @@ import pandas as pd
 import xarray as xr
 
 from blinova.charts.chains.coding import EAST, NORTH, Chains
-from blinova.grids.targets import Box
 from blinova.charts.tracing.levels import MOST_POINTS
 from blinova.charts.tracing.lines import Indices
 from blinova.errors import InputError
+from blinova.grids.targets import Box
 from blinova.kernels.library import Array
 
 
@@ -42,7 +42,9 @@ def rebuild(chains: Chains, interval: float, box: Box, source: str = "the chains
     steps = np.delete(np.arange(len(x)), offsets[1:] - 1)
     moves = np.array([x[steps], y[steps], EAST[chains.codes], NORTH[chains.codes]])
     # Once more with the chart turned round, or the chains' ends on its northern and eastern edges would be missed.
-    (one_x, one_y, ones), (other_x, other_y, others) = (_beside(each, levels[steps], interval) for each in (moves, -moves))
+    (one_x, one_y, ones), (other_x, other_y, others) = (
+        _beside(each, levels[steps], interval) for each in (moves, -moves)
+    )
     beside = means(np.append(one_x, -other_x), np.append(one_y, -other_y), np.append(ones, others))
     on_chain = means(x, y, levels)
     beside[~np.isnan(on_chain)] = np.nan

@@ -11,9 +11,9 @@ from blinova.charts.tracing.levels import MOST_POINTS, check_size, levels_betwee
 from blinova.charts.tracing.lines import Tracing
 from blinova.charts.tracing.triangles import trace_network
 from blinova.errors import InputError
+from blinova.formats.axes import goes_round
 from blinova.grids.stations.network import Stations, triangulate
 from blinova.grids.stations.vectors import unit_vectors
-from blinova.formats.axes import goes_round
 from blinova.grids.targets import Box, box_of
 from blinova.kernels.library import Array
 

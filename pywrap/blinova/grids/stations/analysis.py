@@ -16,6 +16,7 @@ from blinova.formats.variables import KNOWN
 from blinova.grids.regrid import within_bounds
 from blinova.grids.stations.network import Stations, interpolate, triangulate
 from blinova.grids.stations.optimal import analyse_optimally
+from blinova.grids.stations.reports import latest, placed
 from blinova.grids.stations.vectors import unit_vectors
 from blinova.grids.targets import Grid, box_of, covering, named_grid
 from blinova.kernels.library import Array
@@ -43,7 +44,9 @@ def analysed_fields(reports: xr.Dataset, time: Any = None) -> xr.Dataset:
         time = reports["time"].values[0] if time is None else time
     elif time is not None:
         reports = reports.expand_dims(time=[parse_time(time).astype("datetime64[ns]")])
-    chosen = xr.Dataset({name: select(reports, str(name), time=time) for name in reports if name in KNOWN}, attrs=reports.attrs)
+    chosen = xr.Dataset(
+        {name: select(reports, str(name), time=time) for name in reports if name in KNOWN}, attrs=reports.attrs
+    )
     if not chosen:
         raise InputError(f"{source_of(reports)}: no column is a field to start from. Name heights z500_m, for example.")
     analysis = analyse(chosen.expand_dims("time") if time is not None else chosen)
@@ -57,10 +60,11 @@ def analyse(reports: xr.Dataset, grid: Grid | None = None, method: Method = "opt
     """Every variable, time and level of the reports, on the part of `grid` that the stations cover."""
     if "lat" not in reports.coords:
         raise InputError(f"{source_of(reports)}: an analysis needs the columns lat and lon. Give the places so.")
-    reports = reports.isel(station=(np.abs(reports["lat"].values) <= 90) & np.isfinite(reports["lon"].values))
+    valued = [each.notnull().any([dim for dim in each.dims if dim != "station"]) for each in reports.values()]
+    reports = placed(reports.isel(station=np.any(valued, axis=0)))
     lat, lon = reports["lat"].values.astype(float), reports["lon"].values.astype(float)
     if len(lat) < 3:
-        raise InputError(f"{source_of(reports)}: only {len(lat)} stations have a place. Give at least three.")
+        raise InputError(f"{source_of(reports)}: only {len(lat)} stations have a place and a value. Give at least three.")
     grid = covering(grid or named_grid(_default_spacing(lon, lat)), box_of(lat, lon), source_of(reports))
     places = unit_vectors(grid.lon, grid.lat[:, None]).reshape(-1, 3)
     fields, checks, failures = {}, [pd.DataFrame(columns=CHECK_COLUMNS)], []
@@ -68,7 +72,7 @@ def analyse(reports: xr.Dataset, grid: Grid | None = None, method: Method = "opt
         variable = variable.transpose(..., "station").compute()
         values = np.full((*variable.shape[:-1], len(places)), np.nan)
         for index in np.ndindex(variable.shape[:-1]):
-            chart = variable[index][np.isfinite(variable[index].values)]
+            chart = latest(variable[index])
             try:
                 values[index], judged = _analyse_chart(chart, places, method, check, source_of(reports))
                 checks += judged
@@ -78,7 +82,11 @@ def analyse(reports: xr.Dataset, grid: Grid | None = None, method: Method = "opt
         values = within_bounds(values, name).reshape(*variable.shape[:-1], len(grid.lat), len(grid.lon))
         fields[name] = ((*variable.dims[:-1], "lat", "lon"), values, attrs)
     if not any(np.isfinite(values).any() for _, values, _ in fields.values()):
-        raise failures[0] if failures else InputError(f"{source_of(reports)}: no grid point lies among the stations. Use a finer grid.")
+        raise (
+            failures[0]
+            if failures
+            else InputError(f"{source_of(reports)}: no grid point lies among the stations. Use a finer grid.")
+        )
     for failure in failures[:_MOST_LOGGED]:
         logger.warning("%s That chart is left empty.", failure)
     coords = {key: each for key, each in reports.coords.items() if "station" not in each.dims} | grid._asdict()

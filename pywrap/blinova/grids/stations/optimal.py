@@ -118,8 +118,11 @@ def _fit(points: Array, terms: Array, values: Array) -> tuple[Statistics, float]
         cost = freedom / 2 * np.log(variance) + np.log(np.diag(factor)).sum() + np.log(pivots[:-1]).sum()
         return cost / freedom, statistics, variance
 
-    bounds = [(-6, 1), (-14, 3), (-3, 3)]
-    best = minimize(lambda guess: misfit(guess)[0], [-2, -3, 0], bounds=bounds, tol=1e-6, options={"eps": 1e-5})
+    def cost(guess: Array) -> float:
+        return misfit(guess)[0]
+
+    start, bounds = np.array([-2.0, -3.0, 0.0]), [(-6.0, 1.0), (-14.0, 3.0), (-3.0, 3.0)]
+    best = minimize(cost, start, method="L-BFGS-B", bounds=bounds, tol=1e-6, options={"eps": 1e-5})
     return misfit(best.x)[1:]
 
 
@@ -158,7 +161,7 @@ def _solved(
     covariance = statistics.among(points[kept])
     inverse = _residual_inverse(covariance.copy(), terms[kept])
     weights = inverse @ (values[kept] - np.median(values))
-    trend = np.linalg.lstsq(terms[kept], values[kept] - covariance @ weights)[0]
+    trend = np.linalg.lstsq(terms[kept], values[kept] - covariance @ weights)[0].astype(float)
     analysis = OptimalAnalysis(statistics, points[kept], weights, trend, rejected, np.empty(len(values)))
     analysis.expected[kept] = values[kept] - weights / np.diag(inverse)
     analysis.expected[rejected] = analysis.at(points[rejected])

@@ -1,8 +1,9 @@
 """A table of station reports as a dataset in the one form, with the dimension `station`."""
 
+import logging
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,22 +12,27 @@ import xarray as xr
 from blinova.errors import InputError
 from blinova.formats import names
 from blinova.formats.fields import expand, open_fields
+from blinova.formats.select import source_of
 from blinova.formats.tables import Column, read_table
 from blinova.namelist.declare import Source
+
+Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 
 MOST_CELLS = 50_000_000
 _TABLE_ENDINGS = (".csv", ".tsv", ".tab")
 _PLACES = re.compile(r"\b(lat|latitude|x|easting|широта)(\b|_)", re.IGNORECASE)
 _LEVEL_NAMES = ("plev", "level", "lev", "pressure", "pressure_level", "p")
 _LEVELS = (1000, 975, 950, 925, 900, 850, 800, 750, 700, 600, 500, 400, 300, 250, 200, 150, 100, 70, 50, 30, 20, 10)
+_LONGITUDES = ("longitude", "long", "lng", "долгота")
+_STATION_NAMES = ("station_id", "wmo", "wmo_id", "id", "stn", "name", "site", "станция")
 _COLUMNS = (
     Column("lat", aliases=("latitude", "широта"), unit="deg", low=-90, high=90, required=False, gaps=True),
-    Column("lon", aliases=("longitude", "long", "lng", "долгота"), unit="deg", low=-360, high=360, required=False, gaps=True),
+    Column("lon", aliases=_LONGITUDES, unit="deg", low=-360, high=360, required=False, gaps=True),
     Column("x", aliases=("easting",), required=False, gaps=True),
     Column("y", aliases=("northing",), required=False, gaps=True),
-    Column("station", "text", ("station_id", "wmo", "wmo_id", "id", "stn", "name", "site", "станция"), required=False, gaps=True),
+    Column("station", "text", _STATION_NAMES, required=False, gaps=True),
     Column("time", "time", required=False),
-)  # fmt: skip
+)
 
 
 def is_table(sources: Source) -> bool:
@@ -66,7 +72,7 @@ def open_reports(sources: Source) -> xr.Dataset:
     table = table.dropna(subset=places)
     axes = _axes(table)
     skipped = {*places, *axes, *(column.name for column in _COLUMNS)}
-    numbers = [name for name in table.select_dtypes("number") if name not in skipped and table[name].notna().any()]
+    numbers = [str(name) for name in table.select_dtypes("number") if name not in skipped and table[name].notna().any()]
     if not numbers:
         raise InputError(f"{source}: no column besides the places holds only numbers. Add the values, or mend them.")
     station, coords = _stations(table, places, [values for _, values in axes.values()])
@@ -87,6 +93,27 @@ def open_reports(sources: Source) -> xr.Dataset:
     if "plev" in reports.coords:
         reports["plev"].attrs["units"] = "hPa"
     return open_fields(reports).assign_attrs(source=source) if "lat" in places else reports
+
+
+def placed(reports: Data) -> Data:
+    """The reports that are somewhere on Earth."""
+    if "lat" not in reports.coords:
+        return reports
+    is_placed = (np.abs(reports["lat"].values) <= 90) & (np.abs(reports["lon"].values) <= 360)
+    if not is_placed.all():
+        message = "%s: %d reports have no usable place, and are left out."
+        logging.getLogger(__name__).warning(message, source_of(reports), (~is_placed).sum())
+    return reports.isel(station=is_placed)
+
+
+def latest(chart: xr.DataArray) -> xr.DataArray:
+    """The reports that have a value; where each has a time of its own, only the last from each place."""
+    chart = chart[np.isfinite(chart.values)]
+    if "report_time" not in chart.coords:
+        return chart
+    table = pd.DataFrame({name: chart[name].values for name in ("lat", "lon", "report_time")})
+    last = table.sort_values("report_time", kind="stable").drop_duplicates(["lat", "lon"], keep="last")
+    return chart[np.sort(last.index)]
 
 
 def _read(sources: Source) -> tuple[pd.DataFrame, list[str]]:
@@ -111,7 +138,7 @@ def _axes(table: pd.DataFrame) -> dict[str, tuple[str, Any]]:
     axes: dict[str, tuple[str, Any]] = {}
     if "time" in table:
         axes["time"] = "time", (table["time"] + pd.Timedelta(minutes=30)).dt.floor("h").to_numpy()
-    for header in table.select_dtypes("number"):
+    for header in map(str, table.select_dtypes("number")):
         if _stem(header, table.attrs["units"].get(header, "")).lower().replace(" ", "_") in _LEVEL_NAMES:
             for levels in (table[header], table[header] / 100):
                 if levels.isin(_LEVELS).all():
