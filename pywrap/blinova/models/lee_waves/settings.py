@@ -1,0 +1,42 @@
+"""The settings of lee_waves."""
+
+import math
+
+from blinova.namelist.declare import Group, Source, setting
+
+
+class LeeWaves(Group, name="lee_waves"):
+    """Balloon tracks, the weather, or both. x points east, y north and z up."""
+
+    file: Source | None = setting(
+        default=None,
+        meaning="A table of time (s), with x, y and z or with azimuth_1, elevation_1, azimuth_2 and elevation_2. "
+        "A column balloon parts several flights.",
+    )
+    flight: str = setting(default="level", meaning="How the balloons fly.", choices=("level", "rising"))
+    station_1: tuple[float, ...] = setting(default=(0.0, 0.0, 0.0), meaning="x, y and z of theodolite 1.", unit="m")
+    station_2: tuple[float, ...] = setting(default=(), meaning="x, y and z of theodolite 2.", unit="m")
+    layer_depth: float = setting(default=200.0, meaning="Of the layers in which gusts are counted.", unit="m", low=10)
+    wind_speed: float | None = setting(
+        default=None, meaning="At the level of the waves. By default that of the balloons.", unit="m s-1", low=0, high=150
+    )
+    wind_direction: float | None = setting(
+        default=None, meaning="Whence it blows. By default from the balloons.", unit="degree", low=0, high=360
+    )
+    runway_wind: float | None = setting(default=None, meaning="At the ground.", unit="m s-1", low=0, high=100)
+    lapse_rate: float | None = setting(
+        default=None, meaning="Fall of temperature with height; 0.6 K in 100 m is 6.", unit="K km-1", low=-200, high=100
+    )
+    temperature: float = setting(default=288.0, meaning="Of the air.", unit="K", low=180, high=340)
+    crossing_direction: float = setting(
+        default=0.0, meaning="The wind that blows squarely over the obstacle.", unit="degree", low=0, high=360
+    )
+
+    def check(self) -> None:
+        if self.file is None and self.wind_speed is None:
+            raise self.fault("file", "must be given, or else wind_speed for the rules alone")
+        for key, sizes in (("station_1", (3,)), ("station_2", (0, 3))):
+            if len(getattr(self, key)) not in sizes:
+                raise self.fault(key, "needs three values: x, y and z")
+        if self.station_2 and math.dist(self.station_1, self.station_2) < 1:
+            raise self.fault("station_2", "must stand apart from station_1")
