@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 import xarray as xr
 
-
 from blinova.verification import ensemble, scores
 from blinova.verification.bootstrap import block_bootstrap
 from blinova.verification.contingency import Contingency, contingency
@@ -81,7 +80,9 @@ def test_table_1_of_lushev_and_matveev():
         table = contingency(np.repeat([1, 0, 1, 0], counts), np.repeat([1, 1, 0, 0], counts))
         assert list(table.scores().values()) == pytest.approx(expected, abs=1e-4)
         pooled += table
-    assert list(pooled.scores().values()) == pytest.approx([0.8562, 0.7405, 0.7870, 0.5001, 0.5740, 0.5739, 0.5967], abs=1e-4)
+    assert list(pooled.scores().values()) == pytest.approx(
+        [0.8562, 0.7405, 0.7870, 0.5001, 0.5740, 0.5739, 0.5967], abs=1e-4
+    )
 
 
 def test_an_event_that_never_happens_has_no_hit_rate():
@@ -104,7 +105,9 @@ def test_agreement_with_the_scores_package():
         float(peer.continuous.correlation.pearsonr(forecast, observed)), rel=1e-12
     )
     mean = float(observed.mean())
-    assert scores.skill(forecast, observed, reference=mean) == pytest.approx(float(peer.continuous.nse(forecast.where(observed.notnull()), observed)))
+    assert scores.skill(forecast, observed, reference=mean) == pytest.approx(
+        float(peer.continuous.nse(forecast.where(observed.notnull()), observed))
+    )
     for method in ("ecdf", "fair"):
         theirs = peer.probability.crps_for_ensemble(members, observed, "member", method=method, weights=weights)
         assert ensemble.crps(members, observed, weights=weights, fair=method == "fair") == pytest.approx(float(theirs))
@@ -137,4 +140,6 @@ def test_the_bootstrap_interval_covers_the_mean_of_correlated_scores():
 def test_the_bootstrap_of_too_few_or_equal_values():
     assert np.isnan(block_bootstrap([1.0, np.nan])).all()
     assert block_bootstrap([2.0] * 5) == pytest.approx((2, 2))
-    assert block_bootstrap([1.0, 3.0]) == pytest.approx((2 - 12.7, 2 + 12.7), abs=0.5)  # Student's interval for two values
+    assert block_bootstrap([1.0, 3.0]) == pytest.approx(
+        (2 - 12.7, 2 + 12.7), abs=0.5
+    )  # Student's interval for two values

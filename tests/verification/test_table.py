@@ -112,6 +112,7 @@ def test_an_ensemble_is_scored_by_its_mean_crps_and_spread():
     table = verify(members, heights(lambda *_: 0))
     assert [value(table, name) for name in ("bias", "crps", "spread")] == pytest.approx([2, 1.5, 18**0.5])
     assert value(verify(heights(lambda *_: 0), members), "bias") == pytest.approx(1)  # of analyses, the first
+    assert value(verify(members.isel(member=1), members)) == 0
 
 
 def test_a_forecast_is_brought_to_stations():
@@ -201,7 +202,9 @@ def test_thinning_keeps_both_ends():
 
 
 def test_the_command_prints_csv_in_which_names_stay_text(cli):
-    outcome = cli("verify", "sample:era5-2017", "sample:era5-2017", "--level", 500, "--region", "nh", "--region", "@a=0,9,0,9")
+    outcome = cli(
+        "verify", "sample:era5-2017", "sample:era5-2017", "--level", 500, "--region", "nh", "--region", "@a=0,9,0,9"
+    )
     table = pd.read_csv(io.StringIO(outcome.out)).query("variable == 'zg'")
     zg = open_fields("sample:era5-2017")["zg"].sel(member=0, plev=500, lat=slice(20, 90)).astype(float)
     expected = ((zg[2] - zg[0]) ** 2).weighted(np.cos(np.radians(zg["lat"]))).mean() ** 0.5

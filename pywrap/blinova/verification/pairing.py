@@ -77,13 +77,13 @@ def one_member(analysis: xr.Dataset, forecast: xr.Dataset) -> xr.Dataset:
 
 def on_grid(field: xr.DataArray, grid: xr.Dataset | xr.DataArray) -> Values:
     """The values of a field on a regular or projected grid, or at stations."""
-    lat, lon = grid["lat"], grid["lon"]
+    own, (lat, lon) = field.coords.variables, (grid.coords.variables[name] for name in ("lat", "lon"))
     dimensions = list(dict.fromkeys(lat.dims + lon.dims))
-    if all(np.array_equal(field[name], grid[name]) for name in ("lat", "lon")):
-        return np.asarray(field.transpose(..., *dimensions), dtype=float)
+    if np.array_equal(own["lat"].values, lat.values) and np.array_equal(own["lon"].values, lon.values):
+        return np.asarray(field.variable.compute().transpose(..., *dimensions), dtype=float)
     if "station" in field.dims:
         raise InputError(f"{field.name} is at stations that the analysis lacks. Grid it with `blinova prepare`.")
-    return (sample_at if lat.dims == lon.dims else regrid)(field, lat.to_numpy(), lon.to_numpy()).to_numpy()
+    return (sample_at if lat.dims == lon.dims else regrid)(field, lat.values, lon.values).to_numpy()
 
 
 class Pairing:

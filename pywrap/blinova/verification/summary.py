@@ -66,7 +66,7 @@ def summary_lines(scores: pd.DataFrame) -> list[str]:
         return []
     heading, table = summary_table(scores)
     table = table.iloc[thinned(range(len(table)), MOST_LINES)]
-    number = "{:.1f}" if table.iloc[:, 1].max() >= 10 else "{:.3g}"
+    number = "{:.1f}" if (table.iloc[:, 1:3] >= 10).to_numpy().any() else "{:.3g}"
     forms = [{"lead (h)": "{:g}", "ratio": "{:.2f}"}.get(name, number) for name in table.columns]
     body = [
         ["-" if pd.isna(each) else form.format(each) for form, each in zip(forms, row, strict=True)]

@@ -12,7 +12,7 @@ from blinova.errors import InputError
 from blinova.formats.fields import open_fields
 from blinova.formats.times import time_text
 from blinova.verification import ensemble, scores, times
-from blinova.verification.pairing import Pair, Pairing, at_level, levels_of, map_variables, named
+from blinova.verification.pairing import Pair, Pairing, at_level, levels_of, map_variables, named, one_member
 from blinova.verification.regions import Region, is_cyclic, parse_regions, region_weights
 from blinova.verification.scores import Values
 from blinova.verification.spectrum import LONG_WAVES, wave_scores
@@ -60,9 +60,11 @@ def verify(
     spread.
     """
     areas = parse_regions(regions)
-    forecast, analysis = open_fields(forecast), open_fields(analysis)
-    climate = None if climatology is None or (isinstance(climatology, tuple) and not climatology) else climatology
-    climate = None if climate is None else open_fields(climate)
+    analysis = open_fields(analysis)
+    if isinstance(forecast, xr.Dataset):  # opening it drops the number of a lone member
+        analysis = one_member(analysis, forecast)
+    forecast = open_fields(forecast)
+    climate = None if climatology is None else open_fields(climatology)
     pairings = [Pairing(start, analysis, climate) for start in each_start(forecast)]
     fields = _chosen_fields(pairings[0], variables, levels)
     _check_times(pairings)

@@ -43,7 +43,9 @@ def longitude_time(story: Story, view: View) -> "Figure | None":
         values = np.array([read(index).to_numpy()[rows] for index in indices])
         known, weights = shared(values, weights=np.cos(np.radians(lat[rows, None])))
         coordinates = {"lead_hours": [story.leads[index] for index in indices], "lon": story.field["lon"].to_numpy()}
-        return xr.DataArray(weighted_mean(known, weights, 1), coordinates, name=story.field.name, attrs=story.field.attrs)
+        return xr.DataArray(
+            weighted_mean(known, weights, 1), coordinates, name=story.field.name, attrs=story.field.attrs
+        )
 
     bands = {"Forecast": band(story.forecast, list(range(len(story.leads))))}
     if len(story.verified) > 1:
