@@ -1,12 +1,14 @@
+import io
 import re
 import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 from blinova.charts.report import forecast_report, page
-from blinova.charts.style import blank_figure
+from blinova.charts.style import blank_figure, png_bytes
 from blinova.formats.fields import open_fields
 from blinova.verification import verify
 
@@ -32,6 +34,14 @@ def test_users_text_stays_text_and_their_names_stay_inside_the_folder():
     assert ">1235<" in text
     assert len(files) == 3
     assert all(re.fullmatch(r"figures/\w[\w.-]*\.png", name) for name in files)
+
+
+def test_flat_colours_survive_the_palette():
+    figure = blank_figure((2, 1))
+    figure.figimage(np.random.default_rng(0).uniform(size=(100, 100, 3)))
+    figure.figimage(np.full((50, 100, 3), (248, 248, 245), np.uint8), xo=100)
+    image = Image.open(io.BytesIO(png_bytes(figure))).convert("RGB")
+    assert [image.getpixel((150, y)) for y in (20, 80)] == [(255, 255, 255), (248, 248, 245)]
 
 
 def test_a_report_without_analyses_shows_the_fields_alone(analysis):

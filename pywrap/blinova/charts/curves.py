@@ -76,6 +76,7 @@ def longitude_time(bands: Mapping[str, xr.DataArray], south: float, north: float
     """Hovmöller diagrams side by side. Each band mean is on (lead_hours, lon); its mean along the band is removed."""
     figure, axes = new_figure(1, len(bands), size=(2 + 4.6 * len(bands), 4.2), squeeze=False, sharey=True)
     waves = {title: band - band.mean("lon") for title, band in bands.items()}
+    waves = {title: wave * (abs(wave) > 1e-12 * abs(bands[title])) for title, wave in waves.items()}  # not rounding
     first = next(iter(bands.values()))
     scale = Scale.of(first, np.concatenate([wave.to_numpy().ravel() for wave in waves.values()]), signed=True)
     for panel, (title, wave) in zip(axes[0], waves.items(), strict=True):

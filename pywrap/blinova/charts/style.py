@@ -3,6 +3,8 @@
 import io
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -49,7 +51,27 @@ def png_bytes(figure: "Figure") -> bytes:
     from PIL import Image
 
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
-    image = Image.frombuffer("RGBA", size, pixels).convert("RGB")
-    content = io.BytesIO()
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(content, "png")
+    codes = np.frombuffer(pixels, "<u4") & 0xFFFFFF
+    present, counts = np.unique(codes, return_counts=True)
+    colours = (present[:, None] >> np.array([0, 8, 16]) & 255).astype(np.float32)
+    palette, nearest = _palette(colours, counts)
+    lookup = np.zeros(1 << 24, np.uint8)
+    lookup[present] = nearest
+    image, content = Image.frombytes("P", size, lookup[codes].tobytes()), io.BytesIO()
+    image.putpalette(palette.astype(np.uint8).tobytes())
+    image.save(content, "png")
     return content.getvalue()
+
+
+def _palette(colours: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Add, each time, the colour whose pixels are served worst. Pillow's palettes tint large pale fills."""
+    chosen: list[int] = []
+    lengths = np.sum(colours**2, 1)
+    errors, nearest = np.full(len(colours), 1e6, np.float32), np.zeros(len(colours), np.uint8)
+    while len(chosen) < 256 and errors.any():
+        worst = int((errors * counts).argmax())
+        distances = lengths - 2 * (colours @ colours[worst]) + lengths[worst]
+        nearest[distances < errors] = len(chosen)
+        errors = np.minimum(errors, distances)
+        chosen.append(worst)
+    return colours[chosen], nearest

@@ -17,20 +17,21 @@ from blinova.charts.tracks import centre_errors, track_systems
 from blinova.verification.regions import REGIONS, is_cyclic, region_weights
 from blinova.verification.scores import shared, weighted_mean
 from blinova.verification.spectrum import zonal_power
-from blinova.verification.summary import REGION_WORDS, thinned
+from blinova.verification.summary import REGION_WORDS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 STORM_TRACK = (40.0, 60.0)
-MOST_ROWS = 200
+MOST_ROWS = 120
 MOST_TRACKED_TIMES = 41
+TRACKED_HOURS = 240
 LONGEST_TRACKING_STEP_HOURS = 48
 HIGHEST_WAVENUMBER = 20
 
 
 def longitude_time(story: Story, view: View) -> "Figure | None":
-    """The waves of the middle latitudes, or of a region without them, in the forecast and in the analyses."""
+    """The waves of the middle latitudes, or of a region without them, over the first outputs."""
     if story.field.sizes.get("lon", 0) < 2 or len(story.leads) < 2:
         return None
     lat = story.field["lat"].to_numpy()
@@ -39,7 +40,6 @@ def longitude_time(story: Story, view: View) -> "Figure | None":
     rows = rows if rows.size else np.arange(lat.size)
 
     def band(read: Callable[[int], xr.DataArray], indices: list[int]) -> xr.DataArray:
-        indices = thinned(indices, MOST_ROWS)
         values = np.array([read(index).to_numpy()[rows] for index in indices])
         known, weights = shared(values, weights=np.cos(np.radians(lat[rows, None])))
         coordinates = {"lead_hours": [story.leads[index] for index in indices], "lon": story.field["lon"].to_numpy()}
@@ -47,9 +47,9 @@ def longitude_time(story: Story, view: View) -> "Figure | None":
             weighted_mean(known, weights, 1), coordinates, name=story.field.name, attrs=story.field.attrs
         )
 
-    bands = {"Forecast": band(story.forecast, list(range(len(story.leads))))}
-    if len(story.verified) > 1:
-        bands["Outcome"] = band(story.outcome, story.verified)
+    bands = {"Forecast": band(story.forecast, list(range(len(story.leads)))[:MOST_ROWS])}
+    if len(verified := [index for index in story.verified if index < MOST_ROWS]) > 1:
+        bands["Outcome"] = band(story.outcome, verified)
     return curves.longitude_time(bands, round(lat[rows[0]]), round(lat[rows[-1]]), field_name(story.field))
 
 
@@ -76,11 +76,9 @@ def region_shown(view: View) -> str:
 
 def tracks(story: Story, view: View) -> tuple["Figure | None", pd.DataFrame | None]:
     """The paths of highs and lows over the first outputs, and the errors of those that were observed."""
-    indices = list(range(min(len(story.leads), MOST_TRACKED_TIMES)))
-    if (
-        story.field.name not in PRESSURE_FIELDS
-        or not 0 < story.leads[indices[:2][-1]] - story.leads[0] <= LONGEST_TRACKING_STEP_HOURS
-    ):
+    indices = [index for index, lead in enumerate(story.leads[:MOST_TRACKED_TIMES]) if lead <= TRACKED_HOURS]
+    steps = np.diff(story.leads[: len(indices)])
+    if story.field.name not in PRESSURE_FIELDS or not steps.size or steps.max() > LONGEST_TRACKING_STEP_HOURS:
         return None, None
     verified = [index for index in story.verified if index in indices]
     series = {"Forecast": xr.concat([story.forecast(index) for index in indices], "time", coords="minimal")}
