@@ -91,7 +91,9 @@ contains
 
       real(wp) :: tropopause(width)
 
-      tropopause = 17000.0_wp - 8000.0_wp*surface%boundary(:, at_sine_latitude)**2 - surface%boundary(:, at_altitude)
+      ! The paper gives no height. This one is 17 km at the equator, the standard 11 km at 45 degrees, and 9 at the pole.
+      tropopause = 9000.0_wp + 8000.0_wp*(1.0_wp - surface%boundary(:, at_sine_latitude)**2)**2 &
+                   - surface%boundary(:, at_altitude)
       goal = surface%ground(:, at_air_temperature) - lapse_rate*min(height, tropopause)
       weight = 1.0_wp
    end subroutine published_profile

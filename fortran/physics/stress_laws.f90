@@ -23,24 +23,30 @@ module blinova_stress_laws
 
 contains
 
-   !> Geometric means of old and new iterates keep both positive, and damp the swings of plain iteration.
+   !> Geometric means of old and new iterates keep both positive. Plain iteration swings in stable air, so the new
+   !> iterate loses weight whenever a swing fails to die away.
    pure type(drag_type) function iterate_law(law, given) result(drag)
       procedure(resistance_law) :: law
       type(conditions_type), intent(in) :: given
 
-      real(wp) :: transfer, old_friction, old_transfer
+      real(wp) :: transfer, old_friction, old_transfer, weight, change, old_change
       integer :: iteration
 
       drag%friction = 0.04_wp
       transfer = 0.04_wp
+      weight = 0.5_wp
+      change = 0.0_wp
       do iteration = 1, most_iterations
          old_friction = drag%friction
          old_transfer = transfer
          call law(given, drag, transfer)
          if (abs(drag%friction - old_friction) < tolerance*old_friction &
              .and. abs(transfer - old_transfer) < tolerance*old_transfer) return
-         drag%friction = sqrt(drag%friction*old_friction)
-         transfer = sqrt(transfer*old_transfer)
+         old_change = change
+         change = log(drag%friction/old_friction)
+         if (change*old_change < -0.5_wp*old_change**2) weight = 0.6_wp*weight
+         drag%friction = old_friction*exp(weight*change)
+         transfer = old_transfer*(transfer/old_transfer)**weight
       end do
       drag%converged = .false.
    end function iterate_law

@@ -1,0 +1,99 @@
+"""The measured figures of the grid-point model and its nest.
+
+    BLINOVA_TEST_DATA=FOLDER python tools/experiments/gridpoint.py {january,year,forecast,nest} [GROUP.KEY=VALUE ...]
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import blinova
+from blinova.models.gridpoint.model import budget_table
+
+RUNS = Path(__file__).parents[2] / "runs"
+DATA = Path(os.environ["BLINOVA_TEST_DATA"]).resolve()
+NCEP = [str(DATA / "ncep-2022" / f"{name}.nc") for name in ("hgt", "air", "uwnd", "vwnd", "shum")]
+IMPROVED = {f"physics.{key}": "improved" for key in ("boundary_layer", "ground", "radiation")} | {
+    "physics.critical_humidity": 0.95,
+    "physics.dry_adjustment": True,
+    "physics.convection": True,
+}
+
+
+def run(namelist: str, folder: Path, overrides: dict[str, object]) -> xr.Dataset:
+    return blinova.run(RUNS / namelist, folder, overrides={"output.report": False} | overrides, overwrite=True)
+
+
+def area_mean(field: xr.DataArray) -> float:
+    return float(field.weighted(np.cos(np.radians(field["lat"]))).mean())
+
+
+def observed_january(zonal: xr.Dataset) -> xr.Dataset:
+    """The file labels its kelvins as Celsius, so it is read as stored."""
+    stored = xr.open_dataset(DATA / "zonal-means-jan-jul.nc", decode_times=False).isel(time=0)
+    named = stored[["U", "V", "T"]].rename(lev="plev", U="ua", V="va", T="ta")
+    return named.sel(plev=zonal["plev"].values).interp(lat=zonal["lat"].values, kwargs={"fill_value": "extrapolate"})
+
+
+def describe_climate(result: xr.Dataset, mean: xr.Dataset) -> None:
+    zonal = mean.isel(time=0).mean("lon").sel(plev=slice(100, 850))
+    observed = observed_january(zonal)
+    for name, fields in ("model", zonal), ("observed", observed):
+        jet = fields["ua"].isel(fields["ua"].argmax(...))
+        trades = area_mean(fields["ua"].sel(plev=850, lat=slice(0, 20)))
+        print(f"  {name}: jet {jet:.1f} m/s at {jet['lat']:g}N, {jet['plev']:g} hPa; 850 hPa, 0-20N {trades:.1f} m/s")
+    omega = zonal["wap"].sel(plev=500) * 864
+    belts = {belt: round(area_mean(omega.sel(lat=slice(*belt))), 1) for belt in ((0, 10), (15, 35), (45, 65))}
+    print(f"  omega at 500 hPa, hPa/day: {belts}; precipitation {86400 * area_mean(mean['pr']):.2f} mm/day")
+    print(f"  eddy energy {float(mean['eddy_energy'][0]):.0f}, zonal {float(mean['zonal_energy'][0]):.0f} J/kg")
+    for name in "ua", "va", "ta":
+        error = zonal[name] - observed[name]
+        print(f"  {name}: bias {area_mean(error):.2f}, RMSE {area_mean(error**2) ** 0.5:.2f}")
+    print(budget_table(result).to_string(index=False))
+
+
+def january(folder: Path, overrides: dict[str, object]) -> None:
+    for name, physics in ("published", {}), ("improved", IMPROVED):
+        print(name)
+        result = run("trosnikov-january.nml", folder, physics | {"output.precision": "double"} | overrides)
+        describe_climate(result, xr.load_dataset(folder / "mean.nc"))
+
+
+def year(folder: Path, overrides: dict[str, object]) -> None:
+    long = {"run.hours": 8760, "run.output_hours": 120, "output.precision": "double", "output.mean_from_hours": None}
+    seasons = IMPROVED | {"physics.seasons": True, "surface.month": None}
+    for name, physics in ("published, perpetual January", {}), ("improved, with seasons", seasons):
+        result = run("trosnikov-january.nml", folder, long | physics | overrides)
+        drift, wind = float(abs(result["mass"] / result["mass"][0] - 1).max()), float(abs(result["ua"]).max())
+        print(f"{name}: mass within {drift:.1e}, strongest zonal wind {wind:.0f} m/s")
+        print(budget_table(result).to_string(index=False))
+
+
+def forecast(folder: Path, overrides: dict[str, object]) -> None:
+    start = {"initial.file": NCEP, "verify.file": NCEP[0], "run.hours": 72, "output.mean_from_hours": None}
+    fine = {"gridpoint.latitudes": 36, "gridpoint.longitudes": 64, "gridpoint.step_minutes": None}
+    for name, changes in ("published", {}), ("improved", IMPROVED), ("improved, 36 x 64", IMPROVED | fine):
+        run("trosnikov-january.nml", folder, start | changes | overrides)
+        scores = pd.read_csv(folder / "scores.csv").query("variable == 'zg' and level == 500 and score == 'rmse'")
+        print(name)
+        print(scores.pivot_table("value", ["region", "source"], "lead_hours").round(1))
+
+
+def nest(folder: Path, overrides: dict[str, object]) -> None:
+    for name, start in ("embedded state", {}), ("1 January 2022", {"initial.file": NCEP}):
+        run("degtyarev-nest.nml", folder, start | overrides)
+        print(name)
+        print(pd.read_csv(folder / "nest.csv").round(2).to_string(index=False))
+    published = run("degtyarev-nest.nml", folder, {"nest.conserve_mass": False, "nest.compare": False} | overrides)
+    print(f"Left alone, the feedback changes the mass by {float(published['mass'][-1] / published['mass'][0] - 1):.1e}")
+
+
+if __name__ == "__main__":
+    experiment = {each.__name__: each for each in (january, year, forecast, nest)}[sys.argv[1]]
+    with tempfile.TemporaryDirectory() as scratch:
+        experiment(Path(scratch), dict(word.split("=", 1) for word in sys.argv[2:]))
