@@ -8,6 +8,7 @@ from blinova.models.registry import CALCULATIONS as _CALCULATIONS
 
 if TYPE_CHECKING:
     from blinova.formats.fields import open_fields
+    from blinova.runner.many.hindcasting import hindcast
     from blinova.runner.model import Model
     from blinova.runner.running import run
     from blinova.verification import verify
@@ -17,11 +18,12 @@ __version__ = "0.1.0"
 # Each name is imported at its first use, so that `blinova --help` loads none of the large libraries.
 _HOMES = {
     "Model": "runner.model",
+    "hindcast": "runner.many.hindcasting",
     "open_fields": "formats.fields",
     "run": "runner.running",
     "verify": "verification",
 }
-__all__ = ["BlinovaError", "InputError", "Model", "RunError", "open_fields", "run", "verify"]
+__all__ = ["BlinovaError", "InputError", "Model", "RunError", "hindcast", "open_fields", "run", "verify"]
 __all__.extend(_CALCULATIONS)
 
 

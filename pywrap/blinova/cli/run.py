@@ -2,6 +2,10 @@
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from blinova.runner.many.executor import Executor
 
 OUTPUT = Path("output")
 
@@ -15,6 +19,9 @@ def add_case_arguments(parser: argparse.ArgumentParser) -> None:
     existing = parser.add_mutually_exclusive_group()
     existing.add_argument("--resume", action="store_true", help="continue the run in the folder")
     existing.add_argument("--overwrite", action="store_true", help="replace the files that a run wrote in the folder")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="processes for many runs (default: one for each core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="send many runs to Dask: tcp://HOST:PORT, or FILE.json")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def folder_of(arguments: argparse.Namespace) -> Path:
     return Path(arguments.output or OUTPUT / arguments.case.stem)
+
+
+def executor_of(arguments: argparse.Namespace, threads: int | None = None) -> "Executor":
+    from blinova.runner.many.executor import Executor, cores
+
+    usual = max(1, cores() // max(1, threads or 1))
+    return Executor(usual if arguments.workers is None else arguments.workers, arguments.scheduler)
 
 
 def print_outcome(lines: list[str], folder: Path) -> None:
@@ -39,5 +53,6 @@ def execute(arguments: argparse.Namespace) -> int:
 
     case = load_case(arguments.case, overrides_from(arguments.set))
     folder = RunFolder(folder_of(arguments), resume=arguments.resume, overwrite=arguments.overwrite)
-    print_outcome(run_in_folder(case, folder, arguments.threads), folder.path)
+    lines = run_in_folder(case, folder, arguments.threads, executor_of(arguments, arguments.threads))
+    print_outcome(lines, folder.path)
     return 0

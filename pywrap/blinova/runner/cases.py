@@ -11,6 +11,7 @@ from blinova.namelist.case import Case
 from blinova.namelist.constants import Constants
 from blinova.namelist.declare import Group
 from blinova.namelist.reading import case_from_mapping, read_case
+from blinova.runner.many.groups import FOR_CALCULATIONS, FOR_FORECASTS
 
 CaseLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Mapping[str, Any]] | Case
 
@@ -19,8 +20,8 @@ def groups_of(model: str) -> Sequence[type[Group]]:
     """Every group that a model's namelist may hold."""
     groups = registry.find(model).groups
     if model in registry.CALCULATIONS:
-        return (Choice, *groups, Constants)
-    return (Run, Initial, *groups, Output, Verify, Constants)
+        return (Choice, *groups, Constants, *FOR_CALCULATIONS)
+    return (Run, Initial, *groups, Output, Verify, Constants, *FOR_FORECASTS)
 
 
 def load_case(case: CaseLike, overrides: Mapping[str, Any] | None = None) -> Case:

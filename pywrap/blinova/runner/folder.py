@@ -2,7 +2,7 @@
 
 import fcntl
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
@@ -30,7 +30,7 @@ class RunFolder:
             raise InputError(f"{path}: is a file, not a folder. Name a folder with -o.")
         self.path, self.resume, self.overwrite = path, resume, overwrite
         self._written = self._read_listing()
-        if any(map(self.holds, self._written)) and not (resume or overwrite):
+        if self.holds_run and not (resume or overwrite):
             raise InputError(
                 f"{path}: already holds a run. Choose another folder with -o, continue it with --resume, "
                 "or replace it with --overwrite."
@@ -45,6 +45,10 @@ class RunFolder:
     def holds(self, name: str) -> bool:
         return os.path.lexists(self.path / name)
 
+    @property
+    def holds_run(self) -> bool:
+        return any(map(self.holds, self._written))
+
     def require_free(self, names: Iterable[str]) -> None:
         """Refuse names that belong to files which no run wrote."""
         for name in names:
@@ -55,10 +59,23 @@ class RunFolder:
                 )
 
     def require_inputs_safe(self, case: Case) -> None:
-        doomed = {(self.path / name).resolve() for name in self._written} if self.overwrite else set()
+        doomed = {path.resolve() for path in self._files()} if self.overwrite else set()
         for path in input_paths(case):
             if path.resolve() in doomed:
                 raise InputError(f"{path}: is an input, and --overwrite would remove it. Choose another folder.")
+
+    def _inner(self, path: Path) -> "RunFolder | None":
+        """The run in a subfolder whose listing this is."""
+        is_inner = path.name == LISTING and path.is_file() and self.path.resolve() in path.parent.resolve().parents
+        return RunFolder(path.parent, overwrite=True) if is_inner else None
+
+    def _files(self) -> Iterator[Path]:
+        """Those that the run wrote, and those of the runs in its subfolders."""
+        for name in self._written:
+            path = self.path / name
+            if inner := self._inner(path):
+                yield from inner._files()
+            yield path
 
     def __enter__(self) -> Self:
         try:
@@ -84,9 +101,14 @@ class RunFolder:
             self._listing.close()
 
     def remove(self, names: Iterable[str]) -> None:
-        """Remove those of `names` that a run wrote, and the subfolders that this leaves empty."""
+        """Remove those of `names` that a run wrote, and the subfolders that this leaves empty.
+
+        The listing of a run in a subfolder stands for all of that run's files.
+        """
         for name in self._written.intersection(names):
             path = self.path / name
+            if inner := self._inner(path):
+                inner.remove(inner.names)
             if not path.is_dir():
                 path.unlink(missing_ok=True)
             draft_of(path).unlink(missing_ok=True)

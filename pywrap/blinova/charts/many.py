@@ -1,0 +1,166 @@
+"""The figures of many runs: ensembles, the starts of a hindcast, and configurations side by side."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from blinova.charts.curves import PANELS, SOURCES, _hour_ticks
+from blinova.charts.maps import View, draw_field, new_maps
+from blinova.charts.maps.drawing import field_name, time_name
+from blinova.charts.maps.scales import Scale
+from blinova.charts.style import BLUE, COLOURS, INK, RED, new_figure, plain
+from blinova.verification.summary import main_scores, thinned, unit_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+RANK = "rank_"
+MOST_PANELS = 6
+MOST_STRANDS = 51
+MARKERS = "osD^vP"
+
+
+def spaghetti(members: xr.DataArray, outcome: xr.DataArray | None = None) -> "Figure":
+    """Three isolines of each member and of the verifying analysis, beside the members' mean and spread."""
+    mean, spread = members.mean("member"), members.std("member", ddof=1)
+    view = View.of(mean.dropna("lat", how="all") if "lat" in mean.dims else mean)
+    figure, (strands, average) = new_maps(view, 1, 2, title=f"{field_name(members)}, {time_name(members)}")
+    shown = view.shows(*view.raster)
+    scale = Scale.of(members, view.sample(mean)[shown])
+    chosen = scale.levels[[round(share * (len(scale.levels) - 1)) for share in (0.3, 0.55, 0.8)]]
+    for index in thinned(range(members.sizes["member"]), MOST_STRANDS):
+        values = view.sample(members.isel(member=index)) * scale.factor
+        for level, colour in zip(chosen, (BLUE, COLOURS[2], RED), strict=True):
+            strands.isolines(values, level, labels=False, colors=colour, linewidths=0.6, alpha=0.7)
+    if outcome is not None:
+        strands.isolines(view.sample(outcome) * scale.factor, chosen, labels=False, linewidths=1.3, zorder=5)
+    detail = f"{', '.join(f'{level:g}' for level in chosen)} {scale.unit}"
+    strands.title(f"{members.sizes['member']} members", detail + ("" if outcome is None else "; black: the analysis"))
+    spreads = view.sample(spread)
+    shades = Scale.of(members.rename("clt"), np.append(spreads[shown], 0.0))
+    average.colour_bar(average.shade(spreads, shades.levels, shades.colours, "max"), f"Spread ({shades.unit})")
+    average.isolines(view.sample(mean) * scale.factor, scale.levels[::2])
+    average.title("Mean and spread", f"lines in {scale.unit}")
+    return figure
+
+
+def ensemble_scores(scores: pd.DataFrame) -> "Figure":
+    """Error, spread and CRPS against lead time, and the rank histogram at the last lead."""
+    rows, words = main_scores(scores[scores["source"] == "forecast"])
+    figure, (curves, ranks) = new_figure(1, 2, size=(10, 3.6))
+    for score, label in {"rmse": "RMSE of the mean", "spread": "Spread", "crps": "CRPS"}.items():
+        _curve(curves, rows[rows["score"] == score], label=label, marker="o")
+    _finish_lead_axes(curves, f"Error and spread{unit_of(rows)}")
+    curves.set_ylim(bottom=0)
+    curves.legend(frameon=False, fontsize=9)
+    shares = rows[rows["score"].str.startswith(RANK)]
+    shares = shares[shares["lead_hours"] == shares["lead_hours"].max()]
+    ranks.bar(shares["score"].str.removeprefix(RANK).astype(int), shares["value"], color=BLUE)
+    ranks.axhline(1 / max(1, len(shares)), **SOURCES["persistence"])
+    ranks.set_title(f"Rank histogram at {shares['lead_hours'].max():g} h; dashed: a reliable one", size=10, loc="left")
+    ranks.set(xlabel="Members below the analysis", ylabel="Share of the area")
+    ranks.locator_params(axis="x", integer=True)
+    figure.suptitle(plain(words), size=11)
+    return figure
+
+
+def start_by_start(scores: pd.DataFrame, starts: list[str]) -> "Figure":
+    """The main RMSE of each start at a few leads. A start with no score leaves a gap."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    rows, words = main_scores(scores)
+    figure, axes = new_figure(size=(10, 3.8))
+    leads = thinned(sorted(set(rows["lead_hours"]) - {0}), 4)
+    for lead, colour in zip(leads, COLOURS, strict=False):
+        styles: dict[str, Any] = {"forecast": {"label": f"{lead:g} h"}, "persistence": {"ls": "--", "alpha": 0.5}}
+        for source, style in styles.items():
+            line = rows[(rows["lead_hours"] == lead) & (rows["source"] == source)].set_index("start")["value"]
+            axes.plot(
+                np.array(starts, "datetime64[s]"),
+                line.reindex(pd.Index(starts)),
+                color=colour,
+                marker=".",
+                linewidth=1.1,
+                **style,
+            )
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))  # type: ignore[no-untyped-call]
+    axes.set(xlabel="Start", ylim=(0, None))
+    axes.set_title(plain(f"RMSE{unit_of(rows)} of {words}; dashed: persistence"), size=10, loc="left")
+    figure.legend(loc="outside right center", frameon=False, fontsize=9)
+    return figure
+
+
+def side_by_side(scores: pd.DataFrame) -> "Figure":
+    """The main field's scores against lead time, a line for each `configuration`, and the last one's persistence."""
+    rows, words = main_scores(scores)
+    names = [name for name in ("rmse", "acc", "tendency_correlation", "s1") if (rows["score"] == name).any()][:2]
+    figure, axes = new_figure(1, len(names), size=(3 + 4 * len(names), 4.2), squeeze=False, sharex=True)
+    lines = dict(list(rows.groupby("configuration", sort=False)))
+    for name, panel in zip(names, axes[0], strict=True):
+        for index, (label, own) in enumerate(lines.items()):
+            own = own[own["score"] == name]
+            style = {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
+            _curve(panel, own[own["source"] == "forecast"], label=" " + plain(label), shift=index / len(lines), **style)
+        _curve(panel, own[own["source"] == "persistence"], label=" persistence", **SOURCES["persistence"])
+        _finish_lead_axes(panel, PANELS[name].format(unit=unit_of(rows)))
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside right center", frameon=False, fontsize=9)
+    figure.suptitle(plain(words), size=11)
+    return figure
+
+
+def final_maps(fields: Mapping[str, xr.DataArray]) -> "Figure":
+    """One field from each of a few configurations, on one scale."""
+    fields = dict(thinned(list(fields.items()), MOST_PANELS))
+    first = next(iter(fields.values()))
+    view, columns = View.of(first), min(len(fields), 3 if len(fields) != 4 else 2)
+    figure, maps = new_maps(view, -(-len(fields) // columns), columns, title=f"{field_name(first)}, {time_name(first)}")
+    sampled = [view.sample(field) for field in fields.values()]
+    scale = Scale.of(first, np.concatenate([values[view.shows(*view.raster)] for values in sampled]))
+    for chart, (name, field), values in zip(maps, fields.items(), sampled, strict=False):
+        draw_field(chart, field, scale, values)
+        chart.title(name)
+    for spare in maps[len(fields) :]:
+        spare.axes.remove()
+    return figure
+
+
+def swept_values(result: xr.Dataset, key: str) -> "Figure | None":
+    """Those single numbers of a calculation that the sweep changes. None if there are none."""
+    numbers = [each for each in result.values() if each.dims == ("configuration",) and each.dtype.kind in "fi"]
+    varied = [each for each in numbers if np.unique(each).size > 1][:MOST_PANELS]
+    if not varied:
+        return None
+    columns = min(3, len(varied))
+    rows = -(-len(varied) // columns)
+    figure, axes = new_figure(rows, columns, size=(1.5 + 3.3 * columns, 0.3 + 3 * rows), squeeze=False)
+    labels = pd.Series([str(name).partition("=")[2] for name in result["configuration"].to_numpy()])
+    places = pd.to_numeric(labels, errors="coerce")
+    for panel, each in zip(axes.flat, varied, strict=False):
+        if places.notna().all():
+            panel.plot(np.sort(places), each.to_numpy()[np.argsort(places)], marker="o")
+        else:
+            panel.plot([plain(label) for label in labels], each, "o")
+        unit = each.attrs.get("units", "1")
+        panel.set_title(plain(f"{each.name}{'' if unit == '1' else f' ({unit})'}"), size=10, loc="left", color=INK)
+        panel.set_xlabel(plain(key), size=9)
+    for spare in axes.flat[len(varied) :]:
+        spare.remove()
+    return figure
+
+
+def _curve(axes: Any, rows: pd.DataFrame, shift: float = 0.5, **style: Any) -> None:
+    """A score against lead time. Its confidence intervals are bars, set a little aside by a `shift` from 0 to 1."""
+    rows = rows.sort_values("lead_hours")
+    (line,) = axes.plot(rows["lead_hours"], rows["value"], markersize=4 if len(rows) <= 25 else 0, **style)
+    if "low" in rows:
+        places = rows["lead_hours"] + (shift - 0.5) * 0.02 * rows["lead_hours"].max()
+        axes.vlines(places, rows["low"], rows["high"], color=line.get_color(), linewidth=0.9, alpha=0.6)
+
+
+def _finish_lead_axes(axes: Any, title: str) -> None:
+    axes.set_title(title, size=10, loc="left")
+    axes.set_xlabel("Lead time (h)", size=9)
+    axes.xaxis.set_major_locator(_hour_ticks(axes.dataLim.x1))

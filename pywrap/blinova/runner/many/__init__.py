@@ -1,0 +1,1 @@
+"""Many runs from one namelist: hindcasts, ensembles, sweeps and ladders."""

@@ -1,0 +1,38 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import blinova
+
+
+def test_each_value_of_a_sweep_is_a_whole_run_and_the_results_meet_on_the_finest_grid(season, tmp_path):
+    single = blinova.run(season([0, 1]), overrides={"barotropic.truncation": 15})
+    sweep = {"sweep.key": "barotropic.truncation", "sweep.values": [10, 15], "output.report": False}
+    result = blinova.run(season([0, 1]), tmp_path / "out", overrides=sweep)
+    assert np.array_equal(result["zg"].sel(configuration="truncation=15"), single["zg"])
+    assert xr.load_dataset(tmp_path / "out/runs/truncation=10/result.nc").sizes["lon"] < result.sizes["lon"]
+    assert np.abs(result["zg"][0, 0] - result["zg"][1, 0]).max() < 5
+    table = pd.read_csv(tmp_path / "out/comparison.csv")
+    assert table["configuration"].tolist() == ["persistence", "truncation=10", "truncation=15"]
+
+
+def test_swept_files_are_taken_from_the_folder_of_the_namelist(season):
+    case = season([0, 1], "&sweep key = 'initial.file', values = 'heights.nc', 'h*.nc' /")
+    assert blinova.run(case)["configuration"].to_numpy().tolist() == ["file=heights.nc", "file=h*.nc"]
+
+
+@pytest.mark.parametrize(
+    ("more", "cause"),
+    [
+        ("key = 'barotropic.trunction', values = 1", "Did you mean 'barotropic.truncation'"),
+        ("key = 'barotropic.truncation', values = 10, ten", "values has 'ten', but .*plain number"),
+        ("key = 'barotropic.truncation', values = 10, 10", "same value twice"),
+        ("key = 'run.model', values = spectral", "Use &ladder"),
+        ("key = 'run.hours', values = 1 / &ladder file = case.nml", "cannot stand beside &ladder"),
+    ],
+)
+def test_a_bad_sweep_is_refused_with_its_line(season, tmp_path, more, cause):
+    with pytest.raises(blinova.InputError, match=f"case.nml:6: &sweep .*{cause}"):
+        blinova.run(season([0, 1], f"&sweep {more} /"), tmp_path / "out")
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,66 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import blinova
+from blinova.models.initial import Start
+from blinova.runner.cases import load_case
+from blinova.runner.many import members
+
+SMALL = {"barotropic.truncation": 10, "run.hours": 12, "ensemble.members": 3}
+
+
+def test_members_of_the_analysis_are_single_runs_with_their_mean_spread_and_scores(runs, tmp_path):
+    result = blinova.run(runs / "ensemble.nml", tmp_path, overrides=SMALL)
+    single = {"run": {"model": "barotropic", "hours": 12}, "initial": {"file": "sample:era5-2017", "member": 2}}
+    assert np.array_equal(
+        result["zg"].sel(member=2), blinova.run(single, overrides={"barotropic.truncation": 10})["zg"]
+    )
+    assert np.allclose(result["zg_mean"], np.mean(result["zg"].to_numpy(), axis=0))
+    assert np.allclose(result["zg_spread"], np.std(result["zg"].to_numpy(), axis=0, ddof=1))
+
+    scores = pd.read_csv(tmp_path / "scores.csv").query("source == 'forecast' and region == 'nh' and lead_hours == 12")
+    scores = scores.set_index("score")["value"]
+    assert 0 < scores["spread"] < scores["crps"] < scores["rmse"]
+    assert scores[[f"rank_{rank}" for rank in range(4)]].sum() == pytest.approx(1)
+    assert {"ensemble.png", "lead_12_h.png"} <= {path.name for path in (tmp_path / "figures").iterdir()}
+
+
+def test_waves_come_in_opposite_pairs_about_the_analysis_and_follow_the_seed(season):
+    case = season([0, 1], "&ensemble members = 3 /")
+
+    def start(number, seed):
+        resolved = members.resolved(load_case(case, {"ensemble.seed": seed}))
+        return Start(members.member_case(resolved, number)).field("zg", 500).to_numpy()
+
+    analysis = xr.load_dataset(case.with_name("heights.nc"))["zg"][0, 0]
+    assert np.array_equal(start(0, seed=1), analysis)
+    assert np.allclose(start(1, seed=1) + start(2, seed=1), 2 * analysis, rtol=1e-12)
+    assert np.abs(start(1, seed=1) - start(1, seed=2)).max() > 5
+
+
+def test_an_idealised_start_gets_seeded_noise():
+    case = {"run": {"model": "barotropic", "hours": 0}, "initial": {"case": "blinova_wave"}, "ensemble": {"members": 3}}
+    heights = blinova.run(case, overrides={"barotropic.truncation": 15})["zg"]
+    assert len({each.to_numpy().tobytes() for each in heights}) == 3
+
+
+def test_a_failed_member_is_told_and_resume_completes_the_ensemble(cli, season, tmp_path, monkeypatch):
+    command = "run", season([0, 1], "&ensemble members = 3 /"), "-o", tmp_path / "out", "--workers", 1
+    make = members.member_case
+    with monkeypatch.context() as patch:
+        patch.setattr(members, "member_case", lambda case, number: make(case, number) if number < 2 else 1 / 0)
+        outcome = cli(*command)
+    assert outcome.status == 3
+    assert "Member 2 failed" in outcome.err
+    assert xr.load_dataset(tmp_path / "out/result.nc").sizes["member"] == 2
+
+    refused = cli(*command, "--resume", "--set", "ensemble.amplitude=20")
+    assert (refused.status, (tmp_path / "out/result.nc").exists()) == (2, True)
+    assert cli(*command, "--resume").status == 0
+    assert xr.load_dataset(tmp_path / "out/result.nc").sizes["member"] == 3
+
+    (tmp_path / "out/members/01/mine.txt").touch()
+    assert cli("run", season([0, 1]), "-o", tmp_path / "out", "--overwrite").status == 0
+    assert [path.name for path in (tmp_path / "out/members").rglob("*")] == ["01", "mine.txt"]
