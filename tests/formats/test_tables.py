@@ -46,6 +46,10 @@ SAME = {
     "Windows-1251": SEMICOLONS.replace("date;station;depth", "Дата;Станция;Глубина, м").encode("cp1251"),
     "line ends": CLEAN.replace("\n", "\r\n\r\n"),
     "titles": 'The "deep lake, 2020\nStation,all\n# a note\n\n' + CLEAN,
+    "a title that names a column": "Depth\n" + CLEAN,
+    "long headers that hold the names": CLEAN.replace("\n", ",0\n").replace(
+        "depth,0", "depth,Date and station of the depth"
+    ),
     "header in a comment": "# survey\n# " + CLEAN,
     "group names": "when,where,what\n" + CLEAN,
     "row of units": CLEAN.replace("depth\n", "depth\n,,cm\n")
@@ -149,6 +153,12 @@ def test_a_header_settles_the_order_of_day_and_month(read):
 def test_a_clock_joins_its_date(read, text):
     table = read(text, [Column("time", "time"), Column("level")])
     assert (table.time.item(), table.level.item()) == (pd.Timestamp("2009-01-01 06:30"), 5)
+
+
+def test_words_within_headers_are_not_taken_for_columns(read):
+    columns = [Column(name, required=False) for name in ("day", "rain", "snow")]
+    table = read("day,Upper rain gauge,Upper snow pillow\n1,2,3\n", columns, others=True)
+    assert list(table.columns) == ["day", "Upper rain gauge", "Upper snow pillow"]
 
 
 def test_codes_are_gaps_unless_they_lie_among_the_values(read):

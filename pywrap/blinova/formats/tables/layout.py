@@ -93,8 +93,8 @@ def _usual_width(rows: list[Row]) -> int:
 
 
 def _by_names(samples: dict[str, list[Row]], wanted: Sequence[Column]) -> tuple[str, Row] | None:
-    """Of lines that name as many columns, the best is as wide as the rows, is no comment, and comes first."""
-    best, best_score = None, (0, True, True)
+    """A header is about as wide as the rows, give or take a trailing separator, and names the most columns."""
+    best, best_score = None, (False, 1, True, True, True)
     for separator, rows in samples.items():
         width = _usual_width(rows)
         for row in rows:
@@ -102,9 +102,11 @@ def _by_names(samples: dict[str, list[Row]], wanted: Sequence[Column]) -> tuple[
             if row.is_comment and len(row.cells) != width:
                 continue
             count = sum(any(column.match(cell) for cell in names) for column in wanted)
-            if (score := (count, len(row.cells) == width, not row.is_comment)) > best_score:
+            fits = abs(len(row.cells) - width) <= (min(len(row.cells), width) > 1)
+            score = (fits, count, len(row.cells) == width, width > 1, not row.is_comment)
+            if count and score > best_score:
                 best, best_score = (separator, row), score
-    return best if best_score[1] or best_score[0] > 1 else None
+    return best
 
 
 def _by_shape(samples: dict[str, list[Row]]) -> tuple[str, Row]:
