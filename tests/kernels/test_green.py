@@ -126,6 +126,10 @@ def test_accurate_scheme_converges_at_second_order():
     np.testing.assert_allclose(-np.diff(np.log2(errors)), 2, atol=0.15)
 
 
+def test_a_finer_grid_does_not_help_the_published_scheme():
+    assert wave_errors(False, 11, 4, [1]) > wave_errors(False, 11, 1, [1])
+
+
 def test_published_scheme_moves_the_wave_too_slowly():
     model = scheme(accurate=False)
     phases = np.unwrap(np.angle(amplitudes(model, daily_waves(model, 11, 6, 10, 12), 6)))
