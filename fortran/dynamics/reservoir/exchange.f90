@@ -11,6 +11,9 @@ module blinova_exchange
    private
    public :: exchange, emptying_rate, mix_columns
 
+   !> The fringe of a plume is cut here, before it decays into subnormal numbers, which triple the cost of a run.
+   real(wp), parameter :: negligible = 1e-100_wp
+
 contains
 
    !> One explicit step. It conserves q if `thickness` is that at the end of the step.
@@ -35,6 +38,7 @@ contains
       call add_axis(size(q), basin%stride(3), weight, min(thickness, eoshift(thickness, basin%stride(3))), &
                     flow(:, 3), 0.0_wp, q, gain)
       q = q + weight*gain
+      q = merge(q, 0.0_wp, abs(q) > negligible)
    end subroutine exchange
 
    pure subroutine add_axis(n, s, weight, opening, flow, mixing, q, gain)

@@ -23,7 +23,6 @@ MOST_SAMPLES = 20_000_000
 _PLANE = ("f1", "f2")
 
 
-
 class Bispectrum(Group, name="bispectrum"):
     """An evenly sampled record, cut into segments that do not overlap."""
 
@@ -40,9 +39,9 @@ class Bispectrum(Group, name="bispectrum"):
 def _read_record(settings: Bispectrum) -> tuple[Array, float, str]:
     """The values with NaN in the gaps, the hours between them, and their unit."""
     clock = [] if settings.step_hours else [Column("time", "time")]
-    table, name = read_table(settings.file, clock, others=True), settings.column
+    table, name = read_table(settings.file, clock, others=True), settings.column or ""
     if name not in table or table[name].dtype.kind != "f":
-        others = [each for each in table if not Column("time", "time", ("hours",)).match(each)]
+        others = [each for each in table.columns if not Column("time", "time", ("hours",)).match(each)]
         names = [name] if name else [each for each in others if table[each].dtype.kind == "f"] or others
         if len(names) != 1:
             raise settings.fault("column", f"must name the record. The table has: {', '.join(table.columns)}")
@@ -102,7 +101,9 @@ def _spectra(segments: Array, window: Array, step: float, unit: str) -> xr.Datas
     return xr.Dataset(
         {
             "spectrum": quantity(density, "spectral density", f"{_power(unit, 2)} h".removeprefix("1 "), "frequency"),
-            "sum_share": quantity(share, "share of the variance made by sums of lower frequencies", dims="frequency"),
+            "sum_share": quantity(
+                share, "share made by sums of lower frequencies; too high for lines", dims="frequency"
+            ),
             "bicoherence": quantity(bounded + outside, "squared bicoherence, from 0 to 1", dims=_PLANE),
             "bicoherence_printed": quantity(
                 _ratio(np.abs(triple) ** 2, product) + outside, "squared bicoherence by the paper's (18)", dims=_PLANE
@@ -176,7 +177,7 @@ def headline(result: xr.Dataset) -> list[str]:
         f"Triads that stand out among all pairs: {sure.sizes['triad']}.",
         *(
             f"{row.triad_f1:.4g} + {row.triad_f2:.4g} = {row.triad_sum:.4g} cycles/h: "
-            f"bicoherence {row.triad_bicoherence:.2f}, biphase {row.triad_biphase:.0f}°."
+            f"bicoherence {row.triad_bicoherence:.2f}, biphase {float(row.triad_biphase):z.0f}°."
             for row in (sure.isel(triad=index) for index in range(min(sure.sizes["triad"], 5)))
         ),
     ]

@@ -1,7 +1,7 @@
 """The discharge of a river by the velocity-area method, and its error (Karasev, 1980)."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -62,6 +62,7 @@ def _mid_sections(table: pd.DataFrame) -> tuple[Array, Array]:
 
 
 def _sections(table: pd.DataFrame) -> dict[str, xr.Variable]:
+    parts: Any
     columns, found = set(table.columns), {}
     if {"width", "depth", "velocity"} <= columns and not table[["width", "velocity"]].isna().any(axis=None):
         parts = (table["width"] * table["depth"] * table["velocity"])[table["width"] * table["depth"] > 0]

@@ -61,14 +61,14 @@ def partners(given: Array, direction: Array) -> Array:
         ratios = np.sin(third - direction) / opening
         length = np.sin(first - third) / opening
     length = np.where((ratios > 1e-9) & (length > 1e-9) & (np.abs(opening) > 1e-9), length, np.nan)
-    return math.hypot(*given) * length[..., None] * np.stack([np.cos(direction), np.sin(direction)], -1)
+    return np.asarray(math.hypot(*given) * length[..., None] * np.stack([np.cos(direction), np.sin(direction)], -1))
 
 
 def resonance_curve(given: Array) -> Array:
     """Points (point, 2) on the locus of the partners, with NaN between its pieces."""
     if abs(given[0]) < _ROUNDING * abs(given[1]):
         half = -given[1] / 2
-        return np.array([[-6, 1], [6, 1], [np.nan, np.nan], [0, -5], [0, 7]]) * half
+        return np.array([[-6, 1], [6, 1], [np.nan, np.nan], [0, -5], [0, 7]]) * float(half)
     points = partners(given, np.radians(np.arange(0.05, 360, 0.1))).reshape(-1, 2)
     points = points[~np.isnan(points[:, 0])]
     points = np.vstack([points, -given - points])  # wave 1 lies on the same curve, opposite wave 2
@@ -120,8 +120,8 @@ def by_integration(coupling: Array, start: Array, times: Array) -> Array:
     def rates(_: float, amplitude: Array) -> Array:
         return coupling * amplitude[[1, 2, 0]] * amplitude[[2, 0, 1]]
 
-    accuracy = {"rtol": 1e-11, "atol": 1e-14 * (np.abs(start).max() or 1)}
-    return np.asarray(solve_ivp(rates, times[[0, -1]], start, "DOP853", times, **accuracy).y.T)
+    least = 1e-14 * float(np.abs(start).max() or 1)
+    return np.asarray(solve_ivp(rates, (times[0], times[-1]), start, "DOP853", times, rtol=1e-11, atol=least).y.T)
 
 
 def _triad(settings: WaveTriad) -> Array:

@@ -48,14 +48,18 @@ class ZonalClimate(Group, name="zonal_climate"):
         default=0.0, meaning="Length of a run in time; 0 gives the steady state.", unit="year", low=0, high=1e4
     )
     bands: int = setting(default=180, meaning="From pole to pole.", low=6, high=1800)
-    humidity: float = setting(default=0.7, meaning="k: the column's vapour over saturation at the ground.", low=0, high=1)
+    humidity: float = setting(
+        default=0.7, meaning="k: the column's vapour over saturation at the ground.", low=0, high=1
+    )
     transport: float = setting(default=3.6936, meaning="Budyko's gamma.", unit="W m-2 K-1", low=0, high=100)
     air_share: float = setting(default=1.0, meaning="The share of that transport made by the air.", low=0, high=1)
     mean_evaporation: float = setting(
         default=1000.0, meaning="Global mean, if the table has no evaporation.", unit="mm year-1", low=0, high=1e4
     )
-    insolation: float = setting(default=340.0, meaning="A quarter of the solar constant.", unit="W m-2", low=200, high=420)
-    albedo: float = setting(default=0.33, meaning="Of the planet where there is no ice.", low=0.15, high=0.8)
+    insolation: float = setting(
+        default=340.0, meaning="A quarter of the solar constant.", unit="W m-2", low=200, high=420
+    )
+    albedo: float = setting(default=0.325, meaning="Of the planet where there is no ice.", low=0.15, high=0.8)
     ice_albedo: float = setting(default=0.62, meaning="Of the planet over ice.", low=0.15, high=0.8)
     ice_temperature: float = setting(default=-10.0, meaning="At the ice edge.", unit="degC", low=-50, high=10)
     ice_margin: float = setting(
@@ -63,7 +67,11 @@ class ZonalClimate(Group, name="zonal_climate"):
     )
     cloud: float = setting(default=0.5, meaning="Cloud cover, in the outgoing long-wave radiation.", low=0, high=1)
     start_temperature: float = setting(
-        default=288.0, meaning="Global mean at the start; it decides between steady states.", unit="K", low=200, high=320
+        default=288.0,
+        meaning="Global mean at the start; it decides between steady states.",
+        unit="K",
+        low=200,
+        high=320,
     )
     ocean_depth: float = setting(
         default=0.0, meaning="Of a mixed layer that slows a run in time. The paper has none.", unit="m", low=0, high=5e3
@@ -123,7 +131,9 @@ class Planet:
     def edge_warmth(self, mean: Array, legendre: Array) -> Array:
         """How much too warm a latitude is for the ice edge, whose albedo is midway between those on its two sides."""
         settings = self.settings
-        absorbed = settings.insolation * (1 - SUN_CONTRAST * legendre) * (1 - (settings.albedo + settings.ice_albedo) / 2)
+        absorbed = (
+            settings.insolation * (1 - SUN_CONTRAST * legendre) * (1 - (settings.albedo + settings.ice_albedo) / 2)
+        )
         return self.balanced(absorbed, mean) - FREEZING - settings.ice_temperature
 
     def ice_edge(self, mean: Array) -> Array:
@@ -132,9 +142,10 @@ class Planet:
 
     def absorbed(self, mean: Array) -> Array:
         settings = self.settings
-        ice = np.clip(0.5 - self.edge_warmth(mean, self.legendre) / settings.ice_margin, 0, 1)
+        chill = np.clip(-self.edge_warmth(mean, self.legendre) / settings.ice_margin, -0.5, 0.5)
+        ice = (1 + np.sin(np.pi * chill)) / 2
         albedo = settings.albedo + ice * (settings.ice_albedo - settings.albedo)
-        return settings.insolation * (1 - SUN_CONTRAST * self.legendre) * (1 - albedo)
+        return np.asarray(settings.insolation * (1 - SUN_CONTRAST * self.legendre) * (1 - albedo))
 
     def steady(self) -> Array:
         """The iteration is monotone, so it ends at the stable state to which the start would drift."""
@@ -155,7 +166,7 @@ class Planet:
     def evolve(self, start: Array, seconds: Array) -> Array:
         from scipy.integrate import solve_ivp
 
-        solution = solve_ivp(lambda _, now: self.warming(now), seconds[[0, -1]], start, "LSODA", seconds, rtol=1e-9)
+        solution = solve_ivp(lambda _, now: self.warming(now), (0, seconds[-1]), start, "LSODA", seconds, rtol=1e-9)
         return np.asarray(solution.y.T)
 
     def water_cycle(self, temperature: Array, warming: Array) -> dict[str, Array]:
@@ -187,7 +198,7 @@ def _read_profiles(source: Source, lat: Array) -> dict[str, Array]:
         raise InputError(f"{table.attrs['source']}: the balance is global, so lat must reach 70°S and 70°N at least.")
     table = table.sort_values("lat").set_index("lat")
     inside = lat.clip(table.index[0], table.index[-1])
-    return {name: PchipInterpolator(table.index, values)(inside) for name, values in table.items()}
+    return {str(name): PchipInterpolator(table.index, values)(inside) for name, values in table.items()}
 
 
 def compute(case: Case) -> xr.Dataset:
@@ -229,7 +240,9 @@ def compute(case: Case) -> xr.Dataset:
     if "precipitation" in given:
         result["observed"] = quantity(given["precipitation"], "observed precipitation", "mm day-1", "lat")
     if (rain[-1] < 0).any():
-        logger.warning("Precipitation is negative in %d bands, down to %.2f mm/day.", (rain[-1] < 0).sum(), rain[-1].min())
+        logger.warning(
+            "Precipitation is negative in %d bands, down to %.2f mm/day.", (rain[-1] < 0).sum(), rain[-1].min()
+        )
     return result if settings.years else result.isel(elapsed=0, drop=True)
 
 

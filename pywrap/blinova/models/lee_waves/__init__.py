@@ -47,7 +47,7 @@ def _flight(track: pd.DataFrame, is_level: bool) -> tuple[pd.DataFrame, dict[str
     track = track.rename(columns={"time": "seconds", "x": "east", "y": "north", "z": "height"})
     steps = track[["seconds", "east", "north", "height"]].diff()
     track[["u", "v", "w"]] = steps.iloc[:, 1:].div(steps["seconds"], axis=0).to_numpy()
-    track["distance"] = np.hypot(steps["east"], steps["north"]).fillna(0).cumsum()
+    track["distance"] = np.nancumsum(np.hypot(steps["east"], steps["north"]))
     track["middle"] = track["height"] - steps["height"] / 2
     duration = steps["seconds"].sum()
     ascent = steps["height"].sum() / duration
@@ -108,7 +108,9 @@ def _rules(settings: LeeWaves, constants: Constants, wind: float, direction: flo
         rules["buoyancy_frequency"] = quantity(frequency, "buoyancy frequency, N", "s-1")
         rules["buoyancy_wavelength"] = quantity(2 * math.pi * wind / frequency, "wavelength 2 pi u / N", "m")
         against += [] if excess > 0 else ["the air is not stable"]
-    verdict = "undecided without lapse_rate and wind_direction" if None in (direction, settings.lapse_rate) else "possible"
+    verdict = (
+        "undecided without lapse_rate and wind_direction" if None in (direction, settings.lapse_rate) else "possible"
+    )
     return rules | {"outlook": quantity(f"not expected: {'; '.join(against)}" if against else verdict, "lee waves")}
 
 

@@ -18,7 +18,11 @@ class LeeWaves(Group, name="lee_waves"):
     station_2: tuple[float, ...] = setting(default=(), meaning="x, y and z of theodolite 2.", unit="m")
     layer_depth: float = setting(default=200.0, meaning="Of the layers in which gusts are counted.", unit="m", low=10)
     wind_speed: float | None = setting(
-        default=None, meaning="At the level of the waves. By default that of the balloons.", unit="m s-1", low=0, high=150
+        default=None,
+        meaning="At the level of the waves. By default that of the balloons.",
+        unit="m s-1",
+        low=0,
+        high=150,
     )
     wind_direction: float | None = setting(
         default=None, meaning="Whence it blows. By default from the balloons.", unit="degree", low=0, high=360

@@ -18,7 +18,7 @@ def draw(result: xr.Dataset) -> dict[str, "Figure"]:
         return {"vortex": _vortex(result)}
     end = result.isel(elapsed=-1)
     figure, (plan, section) = new_figure(2, 1, size=(9, 7), height_ratios=(3, 2))
-    row = int((end.depth.fillna(0)).sum("x").argmax("y")) if end.depth.std() > 1e-9 else end.y.size // 2  # type: ignore[arg-type]
+    row = int((end.depth.fillna(0)).sum("x").argmax("y")) if end.depth.std() > 1e-9 else end.y.size // 2
     _plan(plan, end)
     plan.axhline(end.y[row], color=INK, linewidth=0.6, linestyle=":")
     _section(section, end.isel(y=row))
@@ -36,7 +36,7 @@ def _plan(axes: Any, end: xr.Dataset) -> None:
     speed = np.hypot(u, v)
     _shade(axes, end.x, end.y, speed, "Speed (m/s)", cmap="Blues", vmin=0)
     if min(speed.shape) > 1 and speed.max() > 1e-12:
-        x, y = (np.linspace(*end[name].values[[0, -1]], end[name].size) for name in "xy")
+        x, y = (np.linspace(float(end[name][0]), float(end[name][-1]), end[name].size) for name in "xy")
         axes.streamplot(x, y, u.values, v.values, color=INK, linewidth=0.5, density=1.3, arrowsize=0.7)
     axes.set(title=f"Depth-mean current after {end.elapsed:g} h", xlabel="x (m)", ylabel="y (m)")
     if min(speed.shape) > 1 and 0.2 < np.ptp(end.y.values) / np.ptp(end.x.values) < 2:

@@ -94,7 +94,7 @@ class Reservoir(Group, name="reservoir"):
             raise self.fault("output_hours", f"gives {count + 1} outputs of {cells} cells, and {limit}")
         if cells * self.hours * 3600 / step > MOST_WORK:
             raise self.fault("hours", f"needs too many steps of {step:.3g} s. Shorten the run, or raise cell_size")
-        return 3600 * np.append(np.arange(count) * interval, self.hours)
+        return np.append(3600 * interval * np.arange(count), 3600 * self.hours)
 
 
 class Rivers(Group, name="rivers", optional=True):
@@ -102,9 +102,7 @@ class Rivers(Group, name="rivers", optional=True):
 
     x: tuple[float, ...] = setting(meaning="The middle of its mouth.", unit="m")
     y: tuple[float, ...] = setting(meaning="The middle of its mouth.", unit="m")
-    discharge: tuple[float, ...] = setting(
-        meaning="Positive in, and negative out.", unit="m3 s-1", low=-1e6, high=1e6
-    )
+    discharge: tuple[float, ...] = setting(meaning="Positive in, and negative out.", unit="m3 s-1", low=-1e6, high=1e6)
     width: tuple[float, ...] = setting(default=(), meaning="Of its mouth. By default one cell.", unit="m", low=0)
     temperature: tuple[float, ...] = setting(
         default=(), meaning="Of an inflow. By default the starting profile.", unit="degC", low=-2, high=40

@@ -58,7 +58,7 @@ def _curves(rivers: list[Array], chances: Array, settings: RunoffFrequency, unit
 def _tests(series: pd.DataFrame, rivers: list[Array], settings: RunoffFrequency) -> dict[str, xr.Variable]:
     count, ratio, level = len(rivers), settings.ratio, settings.significance
     years, (_, cv, own) = series.count().to_numpy(), np.transpose([by_moments(values) for values in rivers])
-    classes = np.array([settings.classes or chi_square.class_count(each) for each in years])
+    classes = np.array([settings.classes or chi_square.class_count(int(each)) for each in years])
     if (years < 5 * classes).any():
         logger.warning("Some classes expect fewer than 5 values, so the tests are rough.")
     given = settings.correlation
@@ -90,7 +90,7 @@ def _tests(series: pd.DataFrame, rivers: list[Array], settings: RunoffFrequency)
             f"region_{name}_power": quantity(null.power(shifts.sum(1), level), "regional power", dims="true_ratio"),
         }
     fitted = (years * printed.sensitivity(cv, truths[:, None], classes)).sum(1) * _TRUE_RATIOS**2
-    loose, strict = printed.unseen_departures(years, cv, own, classes, count, correlation)
+    loose, strict = printed.unseen_departures(years.astype(float), cv, own, classes, count, correlation)
     low, high = _detectable(truths, variables["region_optimum_power"].values)
     return variables | {
         "detectable_low": quantity(low, "lower Cs/Cv that the regional optimum test detects half the time"),

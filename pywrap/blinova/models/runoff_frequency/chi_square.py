@@ -69,11 +69,19 @@ def _nearest(observed: Array, edges: Array, cv: float, ratio: float) -> tuple[fl
     return _least(misfit, [1.0, cv])
 
 
-def statistics(values: Array, ratio: float, classes: int) -> Statistics:
-    """The classes are equally likely under the hypothesis, at the mean and Cv of the series."""
+def _classified(values: Array, ratio: float, classes: int) -> tuple[Array, Array, float]:
+    """The shares in classes that the hypothesis makes equally likely at the series' moments; their edges; and Cv."""
     mean, cv, _ = by_moments(values, ratio)
     edges = _edges(shape_of(cv, ratio), classes)
-    observed = np.bincount(np.searchsorted(edges, values / mean), minlength=classes) / values.size
+    return np.bincount(np.searchsorted(edges, values / mean), minlength=classes) / values.size, edges, cv
+
+
+def approximate_statistic(values: Array, ratio: float, classes: int) -> float:
+    return values.size * classes * float(((_classified(values, ratio, classes)[0] - 1 / classes) ** 2).sum())
+
+
+def statistics(values: Array, ratio: float, classes: int) -> Statistics:
+    observed, edges, cv = _classified(values, ratio, classes)
     general, (scale, cv) = _nearest(observed, edges, cv, ratio)
 
     def misfit(guess: Array) -> Array:
@@ -83,8 +91,9 @@ def statistics(values: Array, ratio: float, classes: int) -> Statistics:
 
     spread, bend = shape_of(cv, ratio)
     free, _ = _least(misfit, [scale, spread, bend + 10])  # MINPACK's differences fail on a parameter near zero
-    approximate = classes * float(((observed - 1 / classes) ** 2).sum())
-    return Statistics(values.size * approximate, values.size * general, values.size * max(general - free, 0))
+    return Statistics(
+        approximate_statistic(values, ratio, classes), values.size * general, values.size * max(general - free, 0)
+    )
 
 
 def discrepancy(cv: float, true_ratio: float, ratio: float, classes: int) -> tuple[float, float]:

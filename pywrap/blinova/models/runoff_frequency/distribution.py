@@ -4,6 +4,9 @@ Both gamma and b diverge at the lognormal, where Cs/Cv = 3 + Cv^2. So the code u
 gamma = 1 / bend^2 and b = spread / bend, which pass through it smoothly.
 """
 
+# SciPy asks subclasses to name their own shape parameters, which its type stubs do not allow.
+# mypy: disable-error-code="override"
+
 import functools
 import math
 from collections.abc import Callable
@@ -98,6 +101,7 @@ def ratio_range(cv: float) -> tuple[float, float]:
     return low, high if high < 1e100 else math.inf
 
 
+@functools.lru_cache(maxsize=1024)
 def exists(cv: float, ratio: float) -> bool:
     if not LEAST_CV <= cv <= MOST_CV:
         return False
@@ -105,11 +109,28 @@ def exists(cv: float, ratio: float) -> bool:
     return low <= ratio <= high and math.isfinite(ratio)
 
 
+def _by_newton(cv: float, ratio: float, flatness: float) -> Shape | None:
+    """Far quicker than bracketing, and as exact, but it may fail near the limits of the family."""
+    width = math.sqrt(math.log1p(cv**2))
+
+    def errors(guess: Array) -> tuple[float, float]:
+        shape = Shape(width * float(guess[0]), float(guess[1]) - 10)  # MINPACK's differences fail near zero
+        if not (0 < shape.spread < 50 and abs(shape.bend) <= MOST_BEND and 3 * shape.spread * shape.bend > -1):
+            return 1e3, 1e3
+        return shape.log_moment(2) / width**2 - 1, (shape.log_moment(3) + math.log(flatness)) / width**2
+
+    start = 1.0, 10 + min(max(cv * (3 + cv**2 - ratio) / (1 + cv**2), -0.2 / width), 2)
+    best, facts, *_ = optimize.fsolve(errors, start, full_output=True, xtol=1e-12, epsfcn=1e-13, factor=0.05, maxfev=60)
+    return Shape(width * float(best[0]), float(best[1]) - 10) if np.abs(facts["fvec"]).max() < 1e-12 else None
+
+
 @functools.lru_cache(maxsize=1024)
 def shape_of(cv: float, ratio: float) -> Shape:
     """The shape with these moments or, where there is none, the nearest."""
     cv = min(max(cv, LEAST_CV), MOST_CV)
     wanted = 1 / max(1 + 3 * cv**2 + ratio * cv**4, 1e-9)
+    if shape := _by_newton(cv, ratio, wanted):
+        return shape
     try:
         bend = optimize.brentq(lambda bend: _flatness(cv, bend) - wanted, -MOST_BEND, MOST_BEND, xtol=1e-13)
     except ValueError:
@@ -126,7 +147,7 @@ def _by_shape(method: Callable[[Shape, Array], Any], x: Any, cv: Any, ratio: Any
     return values
 
 
-class KritskyMenkel(stats.rv_continuous):  # type: ignore[misc]  # SciPy has no types
+class KritskyMenkel(stats.rv_continuous):
     """The Kritsky-Menkel distribution: `kritsky_menkel(cv, ratio, scale=mean)`, where `ratio` is Cs/Cv.
 
     As elsewhere in SciPy, a pair of parameters that has no distribution gives NaN. Fit with `floc=0`.

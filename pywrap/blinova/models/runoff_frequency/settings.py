@@ -31,7 +31,9 @@ class RunoffFrequency(Group, name="runoff_frequency"):
     classes: int | None = setting(
         default=None, meaning="Of the tests. By default 10, or as many as expect 5 values each.", low=4, high=50
     )
-    significance: float = setting(default=0.05, meaning="Of the tests, for their verdict and power.", low=1e-6, high=0.5)
+    significance: float = setting(
+        default=0.05, meaning="Of the tests, for their verdict and power.", low=1e-6, high=0.5
+    )
     correlation: float | None = setting(
         default=None, meaning="Between any two rivers. By default each pair's own.", low=0, high=1
     )
@@ -46,9 +48,11 @@ class RunoffFrequency(Group, name="runoff_frequency"):
 def read_series(settings: RunoffFrequency) -> tuple[pd.DataFrame, str]:
     """A column for each river, and their unit if they share one."""
     table = read_table(settings.file, [_YEAR], others=True)
-    names = settings.columns or [name for name in table if name != "year"]
+    names = settings.columns or [name for name in table.columns if name != "year"]
     if not 0 < len(names) <= MOST_RIVERS:
-        raise InputError(f"{table.attrs['source']}: has {len(names)} columns of runoff; from 1 to {MOST_RIVERS} will do.")
+        raise InputError(
+            f"{table.attrs['source']}: has {len(names)} columns of runoff; from 1 to {MOST_RIVERS} will do."
+        )
     if "year" in table and (is_repeat := table["year"].duplicated()).any():
         raise row_fault(table, is_repeat.idxmax(), "this year is given twice. Give each river a column of its own")
     series = read_table(settings.file, [Column(name, low=0, gaps=True) for name in names])
@@ -63,4 +67,7 @@ def read_series(settings: RunoffFrequency) -> tuple[pd.DataFrame, str]:
             )
     if len(units) > 1:
         logger.warning("The rivers' units differ. The results for each are in its own.")
+    short = series.columns.str.replace(r"\s*[(\[][^()\[\]]*[)\]]$", "", regex=True)
+    if len(units) == 1 and "" not in units and short.is_unique:
+        series.columns = short
     return series, (units.pop() if len(units) == 1 else "") or "1"

@@ -98,7 +98,10 @@ def _map(result: xr.Dataset) -> "Figure":
     tracks = [track(result[f"{prefix}lat"].values, result[f"{prefix}lon"].values) for prefix in _ROUTES]
     lat, lon = np.hstack(tracks)
     pad = max(2.0, 0.25 * np.ptp(lat), 0.1 * np.ptp(np.unwrap(lon, period=360)))
-    around = {"lat": ("point", np.r_[lat - pad, lat + pad].clip(-90, 90)), "lon": ("point", np.r_[lon - pad, lon + pad])}
+    around = {
+        "lat": ("point", np.r_[lat - pad, lat + pad, lat, lat].clip(-90, 90)),
+        "lon": ("point", np.r_[lon, lon, lon - pad, lon + pad]),
+    }
     figure, (chart,) = new_maps(View.of(xr.Dataset(coords=around)))
     if "wind" in result:
         size = (350 / max(result.wind.shape)) ** 2

@@ -16,7 +16,7 @@ from blinova.grids.regrid import sample_at
 from blinova.kernels.library import Array
 from blinova.models.quantities import quantity
 from blinova.models.ship_route.geometry import along, arc, to_degrees, to_vectors
-from blinova.models.ship_route.network import Network
+from blinova.models.ship_route.network import Network, both_ways
 from blinova.models.ship_route.settings import Lattice, ShipRoute
 
 KNOT = 1.852
@@ -24,7 +24,12 @@ KNOT = 1.852
 MOST_NODES = 40_000
 _PARTS = 4
 """Of a leg, each with its own weather."""
-_MOVES = [(ahead, aside) for ahead in range(4) for aside in range(-3, 4) if math.gcd(ahead, aside) == 1 and (ahead, aside) > (0, 0)]
+_MOVES = [
+    (ahead, aside)
+    for ahead in range(4)
+    for aside in range(-3, 4)
+    if math.gcd(ahead, aside) == 1 and (ahead, aside) > (0, 0)
+]
 """With their reverses, 32 headings."""
 
 logger = logging.getLogger(__name__)
@@ -55,8 +60,8 @@ def make_lattice(lattice: Lattice, settings: ShipRoute, radius: float) -> Networ
         forecast=np.array(names)[forecast.max(1)],
         expected=length * (chances @ pace)[forecast].mean(1),
         trusted=length * pace[forecast].mean(1),
-    )[~np.isnan(on_legs).any(1)]
-    legs = pd.concat([legs, legs.rename(columns={"origin": "target", "target": "origin"})], ignore_index=True)
+    )
+    legs = both_ways(legs.iloc[np.flatnonzero(~np.isnan(on_legs).any(1))])
     nodes = pd.DataFrame({"node": [f"{a:.2f} {b:.2f}" for a, b in zip(lat.flat, lon.flat, strict=True)]})
     dims = ("stage", "lane")
     extras = {
@@ -68,7 +73,7 @@ def make_lattice(lattice: Lattice, settings: ShipRoute, radius: float) -> Networ
     return Network(nodes.assign(lat=lat.ravel(), lon=lon.ravel()), legs, start, end, extras)
 
 
-def _grid(lattice: Lattice, ends: Array, radius: float) -> tuple[Array, Array, int, int]:
+def _grid(lattice: Lattice, ends: Array, radius: float) -> tuple[Array, Any, int, int]:
     """The nodes (stage, lane, 3), each stage's angle from the departure, and the numbers of the two ends."""
     span = float(arc(*ends))
     if not 1e-4 < span < math.pi - 1e-4:
@@ -82,7 +87,12 @@ def _grid(lattice: Lattice, ends: Array, radius: float) -> tuple[Array, Array, i
     progress, aside = step * np.arange(-margin, lattice.stages + margin + 1), step * np.arange(-lanes, lanes + 1)
     local = to_vectors(*np.meshgrid(np.degrees(aside), np.degrees(progress)))
     start = margin * aside.size + lanes
-    return local @ np.array([ends[0], np.cross(pole, ends[0]), pole]), progress, start, start + lattice.stages * aside.size
+    return (
+        local @ np.array([ends[0], np.cross(pole, ends[0]), pole]),
+        progress,
+        start,
+        start + lattice.stages * aside.size,
+    )
 
 
 def _neighbours(stages: int, lanes: int) -> tuple[Any, Any]:
@@ -95,10 +105,12 @@ def _neighbours(stages: int, lanes: int) -> tuple[Any, Any]:
 def _is_at_sea(first: Array, second: Array, ends: Array, harbour: float) -> Any:
     import shapely
 
-    coast = samples.land_polygons()
+    coast: shapely.geometry.base.BaseGeometry = samples.land_polygons()
     for lat, lon in zip(*to_degrees(ends), strict=True) if harbour else ():
         angle, reach = np.linspace(0, 2 * np.pi, 33), math.degrees(harbour)
-        disc = np.column_stack([lon + reach * np.cos(angle) / max(math.cos(math.radians(lat)), 0.05), lat + reach * np.sin(angle)])
+        disc = np.column_stack(
+            [lon + reach * np.cos(angle) / max(math.cos(math.radians(lat)), 0.05), lat + reach * np.sin(angle)]
+        )
         coast = coast.difference(shapely.Polygon(disc))
     shapely.prepare(coast)
     lat, lon = to_degrees(along(first, second, np.linspace(0, 1, 9)))
@@ -129,7 +141,9 @@ def _wind(lattice: Lattice, points: Array, hours: Array) -> Array:
         leads = (times - departure["time"].values) / np.timedelta64(1, "h")
         nearest = np.searchsorted((leads[1:] + leads[:-1]) / 2, hours)
         if hours.max() > leads[-1]:
-            logger.warning("The wind ends after %g h of about %.0f; its last field stands for the rest.", leads[-1], hours.max())
+            logger.warning(
+                "The wind ends after %g h of about %.0f; its last field stands for the rest.", leads[-1], hours.max()
+            )
     (lat, lon), wind = to_degrees(points), np.empty(hours.size)
     for index in np.unique(nearest):
         here = nearest == index

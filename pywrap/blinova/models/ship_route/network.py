@@ -24,7 +24,7 @@ class Network:
     nodes: pd.DataFrame
     """`node`, the name; and `lat` and `lon`, if they are known."""
     legs: pd.DataFrame
-    """`origin` and `target`, rows of `nodes`; `forecast`, a class; `expected` hours; `trusted` hours, if it is right."""
+    """`origin` and `target`, rows of `nodes`; the `forecast` class; hours `expected`, and `trusted` by it."""
     start: int
     end: int
     extras: dict[str, xr.Variable] = field(default_factory=dict)
@@ -41,7 +41,7 @@ class Network:
         best = self.legs.sort_values([hours, "expected"]).drop_duplicates(["origin", "target"])
         places = best["target"].to_numpy(np.int32), best["origin"].to_numpy(np.int32)
         backwards = csr_array((best[hours].to_numpy(), places), shape=(len(self.nodes),) * 2)
-        to_go, onward = dijkstra(backwards, indices=self.end, return_predecessors=True)
+        (to_go,), (onward,) = dijkstra(backwards, indices=[self.end], return_predecessors=True)
         if np.isinf(to_go[self.start]):
             return None
         way = [self.start]
@@ -50,8 +50,12 @@ class Network:
         return pd.DataFrame({"origin": way[:-1], "target": way[1:]}).merge(best)
 
 
+def both_ways(legs: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([legs, legs.rename(columns={"origin": "target", "target": "origin"})], ignore_index=True)
+
+
 def read_network(settings: ShipRoute) -> Network:
-    times = [Column(f"class {rank}", aliases=(name,), unit="h", low=1e-9) for rank, name in enumerate(settings.classes)]
+    times = [Column(name, unit="h", low=1e-9) for name in settings.classes]
     columns = (
         Column("from", "text", aliases=("origin", "start")),
         Column("to", "text", aliases=("destination", "end")),
@@ -71,7 +75,7 @@ def read_network(settings: ShipRoute) -> Network:
         trusted=hours[np.arange(len(table)), forecast],
     )
     if settings.two_way:
-        legs = pd.concat([legs, legs.rename(columns={"origin": "target", "target": "origin"})], ignore_index=True)
+        legs = both_ways(legs)
     ends, known = {"start": settings.start or names[0], "end": settings.end or names[codes[-1]]}, list(names)
     for key, name in ends.items():
         if name not in known:
@@ -79,9 +83,8 @@ def read_network(settings: ShipRoute) -> Network:
     if ends["start"] == ends["end"]:
         raise settings.fault("end", f"must differ from the start, '{ends['start']}'")
     nodes = pd.DataFrame({"node": names})
-    return Network(
-        nodes if settings.nodes is None else _placed(nodes, settings.nodes), legs, *map(known.index, ends.values())
-    )
+    start, end = map(known.index, ends.values())
+    return Network(nodes if settings.nodes is None else _placed(nodes, settings.nodes), legs, start, end)
 
 
 def _forecasts(table: pd.DataFrame, settings: ShipRoute) -> Any:
@@ -91,8 +94,8 @@ def _forecasts(table: pd.DataFrame, settings: ShipRoute) -> Any:
     words = table.get("forecast", pd.Series("", table.index)).replace("", settings.forecast or "")
     found = words.str.casefold().map(ranks)
     if found.isna().any():
-        line = found.isna().idxmax()
-        raise row_fault(table, line, f"'{words[line]}' is not a class. {suggestion(words[line], settings.classes)}")
+        line, word = next(iter(words[found.isna()].items()))
+        raise row_fault(table, line, f"'{word}' is not a class. {suggestion(word, settings.classes)}")
     return found.to_numpy(int)
 
 
@@ -102,5 +105,5 @@ def _placed(nodes: pd.DataFrame, source: Source) -> pd.DataFrame:
         raise row_fault(table, is_repeat.idxmax(), "this node is given twice. Keep one row")
     placed = nodes.merge(table, how="left")
     if placed["lat"].isna().any():
-        raise ShipRoute.fault("nodes", f"lacks the node '{placed['node'][placed['lat'].isna().idxmax()]}'. Add it")
+        raise ShipRoute.fault("nodes", f"lacks the node '{placed['node'][placed['lat'].isna()].iloc[0]}'. Add it")
     return placed

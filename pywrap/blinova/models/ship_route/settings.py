@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blinova.kernels.library import Array
 from blinova.namelist.declare import Group, Source, setting
@@ -41,6 +42,8 @@ class ShipRoute(Group, name="ship_route"):
     def check(self) -> None:
         if not 2 <= len({name.casefold() for name in self.classes}) == len(self.classes) <= 20:
             raise self.fault("classes", "needs from 2 to 20 different names")
+        if {"from", "to", "forecast", "reliability"} & set(self.classes):
+            raise self.fault("classes", "cannot take the name of another column: from, to, forecast or reliability")
 
     def chances(self, count: int) -> Array:
         """The probability (forecast, weather) of the weather given the forecast."""
@@ -57,7 +60,7 @@ class ShipRoute(Group, name="ship_route"):
         return chances_around(np.arange(count), np.broadcast_to(self.reliability, count), count)
 
 
-def chances_around(forecast: Array, reliability: Array, count: int) -> Array:
+def chances_around(forecast: NDArray[np.integer], reliability: Array, count: int) -> Array:
     """The probability of each class, if a wrong forecast is wrong by one class."""
     apart = np.abs(np.arange(count) - forecast[:, None])
     right = reliability[:, None]

@@ -1,0 +1,120 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal, special
+
+import blinova
+
+
+def analyse(values, **keys):
+    return blinova.bispectrum(pd.DataFrame({"level (cm)": np.ravel(values)}), step_hours=1, **keys)
+
+
+def cosines(sizes, frequencies, phases):
+    return sum(
+        a * np.cos(2 * np.pi * f * np.arange(200) + p[:, None])
+        for a, f, p in zip(sizes, frequencies, phases, strict=True)
+    )
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1980)
+
+
+@pytest.mark.parametrize("taper", ["hann", "none"])
+def test_a_locked_triad(rng, taper):
+    first, second = rng.uniform(0, 7, (2, 9))
+    result = analyse(cosines([2, 3, 0.5], [0.08, 0.2, 0.28], [first, second, first + second]), taper=taper)
+    assert (result.segments, result.f1[0]) == (9, 0.005)
+    assert [result.triad_f1[0], result.triad_f2[0], result.triad_bicoherence[0]] == pytest.approx([0.08, 0.2, 1])
+    assert abs(result.triad_biphase[0]) < 1e-9
+    assert 6 * result.bispectrum_real.sum() == pytest.approx(1.5 * 2 * 3 * 0.5)
+    assert result.bispectrum_real.units == "cm3"
+
+
+def test_a_wave_and_its_harmonic(rng):
+    phase = rng.uniform(0, 7, 9)
+    assert 6 * analyse(cosines([2, 0.5], [0.08, 0.16], [phase, 2 * phase])).bispectrum_real.sum() == pytest.approx(1.5)
+    assert analyse(cosines([2, 0.5], [0.08, 0.16], [phase, 2 * phase - np.pi / 2])).triad_biphase[0] == pytest.approx(
+        90
+    )
+
+
+def test_the_spectrum_is_welchs(rng):
+    values = rng.normal(size=1800)
+    expected = signal.welch(values, fs=2, nperseg=200, noverlap=0)[1][1:-1]
+    result = blinova.bispectrum(
+        pd.Series(values, pd.date_range("2000", periods=1800, freq="30min"), name="h").to_frame()
+    )
+    assert result.spectrum.values == pytest.approx(expected)
+    assert result.f1[0] == 0.01
+
+
+@pytest.mark.parametrize("taper", ["hann", "none"])
+def test_false_alarms_come_at_the_stated_rate(rng, taper):
+    results = [analyse(rng.normal(size=9 * 400), segment=400, taper=taper) for _ in range(8)]
+    bounded, printed = (np.array([each[name] for each in results]) for name in ("bicoherence", "bicoherence_printed"))
+    assert results[0].threshold == pytest.approx(0.312, abs=1e-3)
+    assert np.mean(bounded[~np.isnan(bounded)] > results[0].threshold.item()) == pytest.approx(0.05, abs=0.004)
+    assert np.nanmean(bounded) == pytest.approx(1 / 9, abs=0.002)
+    assert np.nanquantile(printed, 0.95) == pytest.approx(0.33, abs=0.02)
+    assert np.nanquantile(printed.diagonal(0, 1, 2), 0.95) == pytest.approx(0.58, abs=0.1)
+    assert sum((each.triad_chance < 0.05).any() for each in results) <= 2
+
+
+def test_the_share_of_a_quadratic_term(rng):
+    normal = rng.permutation(special.ndtri((np.arange(40000) + 0.5) / 40000))
+    result = analyse(normal + 0.02 * normal**2)
+    assert result.quadratic_coefficient == pytest.approx(0.019979, rel=2e-3)
+    assert result.nonlinear_share == pytest.approx(0.000799, rel=4e-3)
+    assert result.quadratic_coefficient_printed == pytest.approx(2 * 0.02, rel=0.02)
+    assert result.nonlinear_share_printed == pytest.approx(6 * 0.0008, rel=0.02)
+
+
+def test_a_band_made_by_sums_has_a_share_of_one(rng):
+    """The formula holds where the two lower waves are linear, so the band made by differences is taken out."""
+    frequency = np.fft.rfftfreq(64000)
+    linear = np.fft.irfft(np.fft.rfft(rng.normal(size=64000)) * (np.abs(frequency - 0.15) < 0.04))
+    sums = np.fft.irfft(np.fft.rfft(0.05 * linear**2) * (frequency > 0.2))
+    share = analyse(linear + sums + rng.normal(0, 0.002, 64000), segment=128).sum_share
+    assert share.sel(frequency=slice(0.27, 0.33)).mean() == pytest.approx(1, abs=0.1)
+    assert abs(share.sel(frequency=slice(0.13, 0.17))).max() < 0.1
+
+
+def test_segments_with_gaps_are_left_out_and_counted(rng):
+    table = pd.DataFrame({"time": pd.date_range("2000", periods=1850, freq="h"), "level": rng.normal(size=1850)})
+    whole = analyse(np.delete(table.level[:1800].to_numpy().reshape(9, 200), [1, 4, 6], 0))
+    table.loc[[250, 850], "level"] = np.nan, -9999
+    result = blinova.bispectrum(table.drop(index=range(1250, 1300))[::-1])
+    assert (result.segments, result.segments_with_gaps) == (6, 3)
+    np.testing.assert_allclose(result.bicoherence, whole.bicoherence)
+
+
+def test_the_tide_at_vlissingen_is_locked_to_its_overtides(external):
+    result = blinova.bispectrum(external / "tide-vlissingen-2009.csv", segment=200)
+    sure = result.isel(triad=(result.triad_chance < 0.05).values)
+    pairs = list(zip(sure.triad_f1.values.round(3), sure.triad_f2.values.round(3), strict=True))
+    assert pairs[0] == (0.08, 0.08)
+    assert (0.08, 0.16) in pairs
+    assert (result.bicoherence.sel(f1=0.08, f2=[0.08, 0.16, 0.24], method="nearest") > 0.9).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda table: table.assign(wind=1.0), "column must name"),
+        (lambda table: table.assign(level=3.0), "does not vary"),
+        (lambda table: table[:300], "2 are needed"),
+        (lambda table: pd.concat([table, table[:1]]), "given twice"),
+        (lambda table: table.assign(level=[*table.level[1:], "high"]), "Row 399.*'high'"),
+        (
+            lambda table: table.assign(time=[*table.time[:-1], pd.Timestamp("2001-01-01 00:20")]),
+            "off the record's step",
+        ),
+    ],
+)
+def test_bad_records(change, message):
+    table = pd.DataFrame({"time": pd.date_range("2000", periods=400, freq="h"), "level": np.sin(np.arange(400))})
+    with pytest.raises(blinova.InputError, match=message):
+        blinova.bispectrum(change(table))

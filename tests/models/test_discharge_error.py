@@ -1,0 +1,64 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import blinova
+
+
+def gauge(table, **keys):
+    return blinova.discharge_error(pd.DataFrame(table), area_error=2, velocity_error=5, **keys)
+
+
+def test_five_sections():
+    result = gauge({"discharge": [1, 2, 3, 2, 1]})
+    assert [result.discharge, result.beta, result.error] == pytest.approx([9, 1.172840, 2.608], rel=1e-4)
+    assert result.verticals_needed == 9
+
+
+def test_twenty_equal_sections_agree_with_simulation():
+    result = gauge({"width": [2] * 20, "depth": 3, "velocity": 0.5})
+    assert [result.discharge, result.beta, result.error, result.error_printed] == pytest.approx(
+        [60, 1, 1.204, 0.851], abs=1e-3
+    )
+    areas, velocities = np.random.default_rng(1).normal(1, [[[0.02]], [[0.05]]], (2, 100_000, 20))
+    assert result.error == pytest.approx(100 * (areas * velocities).mean(1).std(), abs=0.01)
+
+
+def test_a_parabola():
+    x = np.linspace(0, 1, 201)
+    result = gauge({"distance": x, "depth": 6 * x * (1 - x), "velocity": 1})
+    assert [result.discharge, result.beta] == pytest.approx([1, 1.2], rel=0.006)
+
+
+@settings(max_examples=15)
+@given(st.lists(st.floats(0.001, 900), min_size=1, max_size=30))
+def test_beta_is_bounded(parts):
+    assert 1 - 1e-12 <= gauge({"q": parts}).beta <= len(parts) + 1e-12
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_soundings_without_a_velocity_join_the_nearest_vertical(order):
+    table = pd.DataFrame({"distance": [0, 2, 3, 6, 8], "depth": [0, 1, 2, 2, 0], "velocity": [None, 1, None, 2, None]})
+    assert gauge(table[::order]).partial_discharge.values == pytest.approx([1.5 + 2 * 2 * 1.25, 2.5 * 2 * 2])
+
+
+def test_a_shared_error_sets_a_floor():
+    result = gauge({"discharge": [1] * 29}, shared_error=2)
+    assert result.error == pytest.approx(5**0.5)
+    assert np.isnan(result.verticals_needed)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"distance": [0, 2, 1], "depth": 1, "velocity": 1}, "Row 2.*from one bank"),
+        ({"depth": [1, 2]}, "needs the columns"),
+        ({"discharge": [1, -1]}, "is zero"),
+        ({"width": 1, "depth": 1, "velocity": [1, None]}, "Row 1.*lacks a value"),
+    ],
+)
+def test_bad_gaugings(table, message):
+    with pytest.raises(blinova.InputError, match=message):
+        gauge(table)
