@@ -1,4 +1,5 @@
 subdir('one_layer')
+subdir('spectral')
 subdir('green')
 subdir('gridpoint')
 subdir('clouds')

@@ -22,11 +22,15 @@ module blinova_sphere
 
    !> What belongs to one zonal wavenumber.
    type :: wavenumber_type
-      integer :: first = 0             !< its first coefficient
-      integer :: degrees = 0           !< how many it has
+      integer :: first = 0, last = 0   !< its coefficients in a whole field
+      integer :: degrees = 0           !< how many those are
+      integer :: room = 0              !< the same, rounded up to a whole tile: the length of a block
       integer :: first_group = 0       !< the first group of latitudes that is not skipped
       type(aligned_type) :: synthesis  !< (latitude, degree, group)
       type(aligned_type) :: analysis   !< (pair of degrees, parity, latitude, eight degrees), with the weights
+      !> What multiplies the same degree, the one below and the one above, (degree, 3): in going from vorticity and
+      !> divergence to winds, and from a flux to its divergence. See blinova_operators.
+      real(wp), allocatable :: wind_factors(:, :), flux_factors(:, :)
    end type wavenumber_type
 
    !> Nothing changes after `make_sphere`, so threads and models may share one.
@@ -41,10 +45,6 @@ module blinova_sphere
       real(wp), allocatable :: kept(:)                   !< 1 up to degree T, and 0 for T + 1
       real(wp), allocatable :: laplacian(:)              !< -n (n + 1)
       real(wp), allocatable :: inverse_laplacian(:)      !< its inverse; 0 for degrees 0 and T + 1
-      real(wp), allocatable :: factor(:)                 !< of the recurrence; one more than `size`, and 0 where n = m
-      !> What multiplies the same degree, the one below and the one above, (coefficient, 3): in going from
-      !> vorticity and divergence to winds, and from a flux to its divergence. See blinova_operators.
-      real(wp), allocatable :: wind_factors(:, :), flux_factors(:, :)
       type(wavenumber_type), allocatable :: wavenumbers(:)  !< from 0 to T
       type(fft_type) :: fft
    end type sphere_type
@@ -65,6 +65,7 @@ contains
       call list_harmonics(sphere)
       allocate (sphere%wavenumbers(0:truncation))
       do m = 0, truncation
+         call describe_wavenumber(sphere, m)
          call tabulate(sphere, m, status)
       end do
       sphere%top_wavenumber = [(count(sphere%wavenumbers%first_group <= group) - 1, group=1, sphere%groups)]
@@ -103,14 +104,26 @@ contains
       sphere%laplacian = -real(sphere%degree*(sphere%degree + 1), wp)
       sphere%inverse_laplacian = sphere%kept/min(sphere%laplacian, -1.0_wp)
       sphere%inverse_laplacian(1) = 0.0_wp
-      sphere%factor = [recurrence_factor(sphere%order, sphere%degree), 0.0_wp]
-      associate (m => sphere%order, n => sphere%degree, e => sphere%factor(:sphere%size), &
-                 e_above => sphere%factor(2:), inverse => sphere%inverse_laplacian, kept => sphere%kept)
-         sphere%wind_factors = reshape([m*inverse, -(n - 1)*e*eoshift(inverse, -1), &
-                                        (n + 2)*e_above*eoshift(inverse, 1)], [sphere%size, 3])
-         sphere%flux_factors = reshape([m*kept, -(n + 1)*e*kept, n*e_above*kept], [sphere%size, 3])
-      end associate
    end subroutine list_harmonics
+
+   pure subroutine describe_wavenumber(sphere, m)
+      type(sphere_type), intent(inout) :: sphere
+      integer, intent(in) :: m
+
+      associate (wave => sphere%wavenumbers(m))
+         wave%degrees = sphere%truncation + 2 - m
+         wave%room = 2*lanes*((wave%degrees - 1)/(2*lanes) + 1)
+         wave%first = findloc(sphere%order, m, dim=1)
+         wave%last = wave%first + wave%degrees - 1
+         associate (n => sphere%degree(wave%first:wave%last), kept => sphere%kept(wave%first:wave%last), &
+                    inverse => sphere%inverse_laplacian(wave%first:wave%last))
+            wave%wind_factors = reshape([m*inverse, -(n - 1)*recurrence_factor(m, n)*eoshift(inverse, -1), &
+                                         (n + 2)*recurrence_factor(m, n + 1)*eoshift(inverse, 1)], [wave%degrees, 3])
+            wave%flux_factors = reshape([m*kept, -(n + 1)*recurrence_factor(m, n)*kept, &
+                                         n*recurrence_factor(m, n + 1)*kept], [wave%degrees, 3])
+         end associate
+      end associate
+   end subroutine describe_wavenumber
 
    !> Lay out the functions of one wavenumber in the order in which each sum reads them.
    subroutine tabulate(sphere, m, status)
@@ -122,10 +135,8 @@ contains
       integer :: tiles, pairs, groups, n
 
       associate (wave => sphere%wavenumbers(m))
-         wave%first = findloc(sphere%order, m, dim=1)
-         wave%degrees = sphere%truncation + 2 - m
          pairs = (wave%degrees + 1)/2
-         tiles = (pairs + lanes - 1)/lanes
+         tiles = wave%room/(2*lanes)
          allocate (functions(lanes, sphere%groups, 2*lanes*tiles), source=0.0_wp)
          call legendre_functions(m, sphere%truncation + 1, pack(sphere%sine, .true.), pack(sphere%cosine, .true.), &
                                  functions)

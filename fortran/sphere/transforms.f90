@@ -1,15 +1,15 @@
 !> Whole fields, to and from an ordinary grid: (longitude from 0 eastward, latitude from south to north, field).
 module blinova_transforms
    use blinova_aligned, only: aligned_type, allocate_aligned
+   use blinova_blocks, only: analyse_scalars, analyse_vectors, synthesise_scalars, synthesise_vectors
    use blinova_fft, only: lanes
    use blinova_kinds, only: wp
-   use blinova_operators, only: winds_from, curl_of, divergence_of
    use blinova_sphere, only: sphere_type
    use blinova_status, only: status_ok
-   use blinova_waves, only: waves_type, allocate_waves, synthesise, analyse, waves_to_band, band_to_waves
+   use blinova_waves, only: waves_type, allocate_waves, waves_to_band, band_to_waves
    implicit none(type, external)
    private
-   public :: to_grid, to_spectral, winds_to_grid, winds_to_spectral, band_to_rows, rows_to_band
+   public :: to_grid, to_spectral, winds_to_grid, winds_to_spectral
 
    integer, parameter :: batch = 6  !< fields at a time: their waves stay in cache, and the tables are read seldom
 
@@ -17,7 +17,6 @@ module blinova_transforms
    type :: scratch_type
       type(waves_type) :: waves
       type(aligned_type) :: band, work
-      complex(wp), allocatable :: components(:, :)
    end type scratch_type
 
 contains
@@ -35,14 +34,17 @@ contains
       !$omp parallel reduction(max:status) if (fields > batch)
       block
          type(scratch_type) :: scratch
-         integer :: f
+         integer :: f, last, m
 
          call allocate_scratch(sphere, scratch, status)
          !$omp do
          do first = 1, fields, batch
             if (status /= status_ok) cycle
-            call synthesise(sphere, min(batch, fields - first + 1), coefficients(:, first:), scratch%waves, 0, 1)
-            do f = first, min(first + batch - 1, fields)
+            last = min(first + batch - 1, fields)
+            do m = 0, sphere%truncation
+               call synthesise_scalars(sphere, m, coefficients(:, first:last), scratch%waves)
+            end do
+            do f = first, last
                call field_to_rows(sphere, scratch, f - first + 1, .false., grid(:, :, f))
             end do
          end do
@@ -63,7 +65,7 @@ contains
       !$omp parallel reduction(max:status) if (fields > batch)
       block
          type(scratch_type) :: scratch
-         integer :: f, last
+         integer :: f, last, m
 
          call allocate_scratch(sphere, scratch, status)
          !$omp do
@@ -73,8 +75,9 @@ contains
             do f = first, last
                call rows_to_field(sphere, grid(:, :, f), .false., f - first + 1, scratch)
             end do
-            call analyse(sphere, last - first + 1, scratch%waves, coefficients(:, first:), 0, 1)
-            coefficients(sphere%wavenumbers%first + sphere%wavenumbers%degrees - 1, first:last) = 0.0_wp
+            do m = 0, sphere%truncation
+               call analyse_scalars(sphere, m, scratch%waves, coefficients(:, first:last))
+            end do
          end do
       end block
       !$omp end parallel
@@ -94,21 +97,19 @@ contains
       !$omp parallel reduction(max:status) if (fields > batch/2)
       block
          type(scratch_type) :: scratch
-         integer :: i, count
+         integer :: f, last, m
 
          call allocate_scratch(sphere, scratch, status)
          !$omp do
-         do first = 0, fields - 1, batch/2
+         do first = 1, fields, batch/2
             if (status /= status_ok) cycle
-            count = min(batch/2, fields - first)
-            do i = 1, count
-               call winds_from(sphere, vorticity(:, first + i), divergence(:, first + i), &
-                               scratch%components(:, 2*i - 1), scratch%components(:, 2*i))
+            last = min(first + batch/2 - 1, fields)
+            do m = 0, sphere%truncation
+               call synthesise_vectors(sphere, m, vorticity(:, first:last), divergence(:, first:last), scratch%waves)
             end do
-            call synthesise(sphere, 2*count, scratch%components, scratch%waves, 0, 1)
-            do i = 1, count
-               call field_to_rows(sphere, scratch, 2*i - 1, .true., u(:, :, first + i))
-               call field_to_rows(sphere, scratch, 2*i, .true., v(:, :, first + i))
+            do f = first, last
+               call field_to_rows(sphere, scratch, 2*(f - first) + 1, .true., u(:, :, f))
+               call field_to_rows(sphere, scratch, 2*(f - first) + 2, .true., v(:, :, f))
             end do
          end do
       end block
@@ -129,23 +130,19 @@ contains
       !$omp parallel reduction(max:status) if (fields > batch/2)
       block
          type(scratch_type) :: scratch
-         integer :: i, count
+         integer :: f, last, m
 
          call allocate_scratch(sphere, scratch, status)
          !$omp do
-         do first = 0, fields - 1, batch/2
+         do first = 1, fields, batch/2
             if (status /= status_ok) cycle
-            count = min(batch/2, fields - first)
-            do i = 1, count
-               call rows_to_field(sphere, u(:, :, first + i), .true., 2*i - 1, scratch)
-               call rows_to_field(sphere, v(:, :, first + i), .true., 2*i, scratch)
+            last = min(first + batch/2 - 1, fields)
+            do f = first, last
+               call rows_to_field(sphere, u(:, :, f), .true., 2*(f - first) + 1, scratch)
+               call rows_to_field(sphere, v(:, :, f), .true., 2*(f - first) + 2, scratch)
             end do
-            call analyse(sphere, 2*count, scratch%waves, scratch%components, 0, 1)
-            do i = 1, count
-               associate (east => scratch%components(:, 2*i - 1), north => scratch%components(:, 2*i))
-                  call curl_of(sphere, east, north, vorticity(:, first + i))
-                  call divergence_of(sphere, east, north, divergence(:, first + i))
-               end associate
+            do m = 0, sphere%truncation
+               call analyse_vectors(sphere, m, scratch%waves, vorticity(:, first:last), divergence(:, first:last))
             end do
          end do
       end block
@@ -161,7 +158,6 @@ contains
       call allocate_waves(sphere, batch, scratch%waves, status)
       call allocate_aligned(scratch%band, [lanes, 2, sphere%longitudes], status)
       call allocate_aligned(scratch%work, [lanes, 2, sphere%longitudes], status)
-      if (status == status_ok) allocate (scratch%components(sphere%size, batch))
    end subroutine allocate_scratch
 
    pure subroutine field_to_rows(sphere, scratch, field, is_component, grid)

@@ -1,7 +1,8 @@
 !> The two halves of the transform, which meet in the zonal waves at each latitude.
 !>
-!>   coefficients --synthesise--> waves --waves_to_band--> band of the grid --band_to_waves--> waves --analyse-->
+!>   block --synthesise--> waves --waves_to_band--> band --band_to_waves--> waves --analyse--> block
 !>
+!> A block is the coefficients of one zonal wavenumber for many fields, stored as (degree, field).
 !> A band is one field on one group of latitudes, stored as (lane, north or south, longitude). A model takes all its
 !> fields to one band, does its grid-point work and takes the results back while they are still in cache. The
 !> northern and southern rows are the real and imaginary parts of one complex Fourier sum.
@@ -36,101 +37,86 @@ contains
       call allocate_aligned(waves%storage, [lanes, parts, waves%cells, sphere%truncation + 1], status)
    end subroutine allocate_waves
 
-   !> Where the waves of a wavenumber begin in the storage.
-   pure integer(int64) function slab(waves, m)
-      type(waves_type), intent(in) :: waves
-      integer, intent(in) :: m
-
-      slab = waves%storage%start + int(m, int64)*waves%cells*lanes*parts
-   end function slab
-
-   pure subroutine synthesise(sphere, fields, coefficients, waves, thread, threads)
+   !> Where the waves of a wavenumber and a field begin in the storage.
+   pure integer(int64) function place(sphere, waves, m, field)
       type(sphere_type), intent(in) :: sphere
-      integer, intent(in) :: fields
-      complex(wp), intent(in) :: coefficients(sphere%size, fields)  !< [any]
+      type(waves_type), intent(in) :: waves
+      integer, intent(in) :: m, field
+
+      place = waves%storage%start + (int(m, int64)*waves%cells + sphere%groups*(field - 1))*lanes*parts
+   end function place
+
+   !> A block of one wavenumber becomes the first fields of `waves`.
+   pure subroutine synthesise(sphere, m, fields, block, waves)
+      type(sphere_type), intent(in) :: sphere
+      integer, intent(in) :: m, fields
+      complex(wp), intent(in) :: block(sphere%wavenumbers(m)%room, fields)  !< zero beyond its degrees [any]
       type(waves_type), intent(inout) :: waves
-      integer, intent(in) :: thread, threads  !< this call does the share of one thread, counted from 0
 
-      integer :: m
-
-      do m = thread, sphere%truncation, threads
-         associate (wave => sphere%wavenumbers(m))
-            call synthesise_wavenumber(sphere, wave, fields, wave%synthesis%values(wave%synthesis%start), &
-                                       coefficients, waves%storage%values(slab(waves, m)))
-         end associate
-      end do
+      associate (wave => sphere%wavenumbers(m))
+         call synthesise_tiles(sphere%groups, wave, fields, wave%synthesis%values(wave%synthesis%start), block, &
+                               waves%storage%values(place(sphere, waves, m, 1)))
+      end associate
    end subroutine synthesise
 
-   !> A last tile that is not full repeats the last field, into spare room.
-   pure subroutine synthesise_wavenumber(sphere, wave, fields, table, coefficients, waves)
+   !> The fields of `waves` from `first` on become a block. It has degree T + 1, which a scalar must drop.
+   pure subroutine analyse(sphere, m, first, fields, waves, block)
       type(sphere_type), intent(in) :: sphere
+      integer, intent(in) :: m, first, fields
+      type(waves_type), intent(in) :: waves
+      complex(wp), intent(out) :: block(sphere%wavenumbers(m)%room, fields)  !< [any]
+
+      associate (wave => sphere%wavenumbers(m))
+         call analyse_tiles(sphere%groups, wave, fields, wave%analysis%values(wave%analysis%start), &
+                            waves%storage%values(place(sphere, waves, m, first)), block)
+      end associate
+   end subroutine analyse
+
+   !> A last tile that is not full repeats the last field, into spare room.
+   pure subroutine synthesise_tiles(groups, wave, fields, table, block, waves)
+      integer, intent(in) :: groups, fields
       type(wavenumber_type), intent(in) :: wave
-      integer, intent(in) :: fields
-      real(wp), intent(in) :: table(lanes, 2, (wave%degrees + 1)/2, wave%first_group:sphere%groups)  !< [1]
-      complex(wp), intent(in) :: coefficients(sphere%size, fields)                                  !< [any]
-      real(wp), intent(inout) :: waves(lanes, parts, sphere%groups, fields + tile_fields - 1)        !< [the same]
+      real(wp), intent(in) :: table(lanes, 2, (wave%degrees + 1)/2, wave%first_group:groups)  !< [1]
+      complex(wp), intent(in) :: block(wave%room, fields)                                    !< [any]
+      real(wp), intent(inout) :: waves(lanes, parts, groups, fields + tile_fields - 1)        !< [as block]
 
       integer :: f, g
 
       do f = 1, fields, tile_fields
-         do g = wave%first_group, sphere%groups
-            call sum_degrees(size(table, 3), table(:, :, :, g), coefficients(wave%first, f), &
-                             coefficients(wave%first, min(f + 1, fields)), &
-                             coefficients(wave%first, min(f + 2, fields)), &
-                             waves(:, :, g, f), waves(:, :, g, f + 1), waves(:, :, g, f + 2))
+         do g = wave%first_group, groups
+            call sum_degrees(size(table, 3), table(:, :, :, g), block(:, f), block(:, min(f + 1, fields)), &
+                             block(:, min(f + 2, fields)), waves(:, :, g, f), waves(:, :, g, f + 1), &
+                             waves(:, :, g, f + 2))
          end do
       end do
-   end subroutine synthesise_wavenumber
+   end subroutine synthesise_tiles
 
-   !> Gives every degree up to T + 1; multiply a scalar by `sphere%kept`.
-   pure subroutine analyse(sphere, fields, waves, coefficients, thread, threads)
-      type(sphere_type), intent(in) :: sphere
-      integer, intent(in) :: fields
-      type(waves_type), intent(in) :: waves
-      complex(wp), intent(inout) :: coefficients(sphere%size, fields)  !< all are replaced [any]
-      integer, intent(in) :: thread, threads  !< this call does the share of one thread, counted from 0
-
-      integer :: m
-
-      do m = thread, sphere%truncation, threads
-         associate (wave => sphere%wavenumbers(m))
-            call analyse_wavenumber(sphere, wave, fields, wave%analysis%values(wave%analysis%start), &
-                                    waves%storage%values(slab(waves, m)), coefficients)
-         end associate
-      end do
-   end subroutine analyse
-
-   pure subroutine analyse_wavenumber(sphere, wave, fields, table, waves, coefficients)
-      type(sphere_type), intent(in) :: sphere
+   pure subroutine analyse_tiles(groups, wave, fields, table, waves, block)
+      integer, intent(in) :: groups, fields
       type(wavenumber_type), intent(in) :: wave
-      integer, intent(in) :: fields
-      real(wp), intent(in) :: table(lanes, 2, lanes, wave%first_group:sphere%groups, &
-                                    0:(wave%degrees - 1)/(2*lanes))            !< [1]
-      real(wp), intent(in) :: waves(lanes, parts, sphere%groups, fields)        !< [any]
-      complex(wp), intent(inout) :: coefficients(sphere%size, fields)           !< [as waves]
+      real(wp), intent(in) :: table(lanes, 2, lanes, wave%first_group:groups, wave%room/(2*lanes))  !< [1]
+      real(wp), intent(in) :: waves(lanes, parts, groups, fields)                                  !< [any]
+      complex(wp), intent(out) :: block(2, lanes, wave%room/(2*lanes), fields)                     !< [as waves]
 
       real(wp) :: tile(lanes, parts, 0:tile_fields - 1)
-      integer :: f, t, i, k, degrees, pair
+      integer :: f, t, i, l
 
       associate (g => wave%first_group)
          do f = 1, fields, tile_fields
-            do t = 0, ubound(table, 5)
+            do t = 1, size(block, 3)
                call sum_latitudes(size(table, 4), table(:, :, :, :, t), waves(1, 1, g, f), &
                                   waves(1, 1, g, min(f + 1, fields)), waves(1, 1, g, min(f + 2, fields)), tile)
-               k = wave%first + 2*lanes*t
-               degrees = min(2*lanes, wave%degrees - 2*lanes*t)
                do i = 0, min(tile_fields - 1, fields - f)
-                  do pair = 1, lanes
-                     if (2*pair - 1 > degrees) exit
-                     coefficients(k + 2*pair - 2, f + i) = cmplx(tile(pair, 1, i), tile(pair, 2, i), wp)
-                     if (2*pair > degrees) exit
-                     coefficients(k + 2*pair - 1, f + i) = cmplx(tile(pair, 3, i), tile(pair, 4, i), wp)
+                  !$omp simd
+                  do l = 1, lanes
+                     block(1, l, t, f + i) = cmplx(tile(l, 1, i), tile(l, 2, i), wp)
+                     block(2, l, t, f + i) = cmplx(tile(l, 3, i), tile(l, 4, i), wp)
                   end do
                end do
             end do
          end do
       end associate
-   end subroutine analyse_wavenumber
+   end subroutine analyse_tiles
 
    pure subroutine waves_to_band(sphere, waves, group, field, band, work)
       type(sphere_type), intent(in) :: sphere

@@ -7,7 +7,9 @@ from blinova.errors import BlinovaError, InputError, RunError
 from blinova.models.registry import CALCULATIONS as _CALCULATIONS
 
 if TYPE_CHECKING:
+    from blinova.charts.isolines import Isolines, isolines
     from blinova.formats.fields import open_fields
+    from blinova.porting.comparison import compare
     from blinova.runner.many.hindcasting import hindcast
     from blinova.runner.model import Model
     from blinova.runner.running import run
@@ -17,13 +19,28 @@ __version__ = "0.1.0"
 
 # Each name is imported at its first use, so that `blinova --help` loads none of the large libraries.
 _HOMES = {
+    "Isolines": "charts.isolines",
     "Model": "runner.model",
+    "compare": "porting.comparison",
     "hindcast": "runner.many.hindcasting",
+    "isolines": "charts.isolines",
     "open_fields": "formats.fields",
     "run": "runner.running",
     "verify": "verification",
 }
-__all__ = ["BlinovaError", "InputError", "Model", "RunError", "hindcast", "open_fields", "run", "verify"]
+__all__ = [
+    "BlinovaError",
+    "InputError",
+    "Isolines",
+    "Model",
+    "RunError",
+    "compare",
+    "hindcast",
+    "isolines",
+    "open_fields",
+    "run",
+    "verify",
+]
 __all__.extend(_CALCULATIONS)
 
 

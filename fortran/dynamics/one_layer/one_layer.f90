@@ -10,7 +10,6 @@
 !>
 !> Steps are fourth-order Runge-Kutta, each followed by the exact decay that diffusion gives each degree.
 module blinova_one_layer
-!$ use omp_lib, only: omp_get_num_threads, omp_get_thread_num
    use blinova_constants, only: constants_type
    use blinova_fft, only: lanes
    use blinova_kinds, only: wp
@@ -78,60 +77,73 @@ contains
       complex(wp), intent(out), contiguous :: tendency(:, :)  !< [the state's, s-1]
       real(wp), intent(out) :: wind                           !< the strongest [m s-1]
 
-      complex(wp), allocatable :: fields(:, :)
-      logical :: free_surface
+      real(wp) :: energy
+      integer :: m, group
 
-      free_surface = size(state, 2) == depth
-      allocate (fields(sphere%size, 5), source=(0.0_wp, 0.0_wp))
-      if (free_surface) fields(:, 4) = state(:, depth)
-      if (free_surface) fields(:, 5) = state(:, divergence)
-      fields(:, 3) = state(:, vorticity)
-      call winds_from(sphere, state(:, vorticity), fields(:, 5), fields(:, 1), fields(:, 2))
-      call transform_fluxes(sphere, layer, free_surface, waves, fields, wind)
-      call divergence_of(sphere, fields(:, 1), fields(:, 2), tendency(:, vorticity))
-      if (free_surface) then
-         call curl_of(sphere, fields(:, 1), fields(:, 2), tendency(:, divergence))
-         call divergence_of(sphere, fields(:, 3), fields(:, 4), tendency(:, depth))
-         associate (c => layer%constants)
-            tendency(:, divergence) = -tendency(:, divergence) - sphere%kept*sphere%laplacian &
-                                      *(fields(:, 5) + (c%gravity/c%radius**2)*(state(:, depth) + layer%bed))
-         end associate
+      energy = 0.0_wp
+      !$omp parallel reduction(max:energy)
+      !$omp do schedule(static, 1)
+      do m = 0, sphere%truncation
+         call synthesise_state(sphere, m, state, waves)
+      end do
+      !$omp do
+      do group = 1, sphere%groups
+         call band_fluxes(sphere, layer%constants%rotation, size(state, 2) == depth, group, waves, energy)
+      end do
+      !$omp do schedule(static, 1)
+      do m = 0, sphere%truncation
+         call analyse_fluxes(sphere, m, waves, tendency)
+      end do
+      !$omp end parallel
+      wind = layer%constants%radius*sqrt(2.0_wp*energy)
+      if (size(state, 2) == depth) then
+         tendency(:, divergence) = tendency(:, divergence) - sphere%laplacian*(state(:, depth) + layer%bed) &
+                                   *(layer%constants%gravity/layer%constants%radius**2)
       else
          tendency(:, vorticity) = tendency(:, vorticity)/(1.0_wp - layer%stretching*sphere%inverse_laplacian)
       end if
       tendency = tendency + layer%forcing
    end subroutine find_tendency
 
-   !> In: u and v times cos(lat), vorticity and depth. Out: minus the fluxes of absolute vorticity and of depth, over
-   !> cos(lat), and the kinetic energy. Winds are in radians a second.
-   subroutine transform_fluxes(sphere, layer, free_surface, waves, fields, wind)
+   !> The waves of u and v times cos(lat), in radians a second, of vorticity and of depth.
+   pure subroutine synthesise_state(sphere, m, state, waves)
       type(sphere_type), intent(in) :: sphere
-      type(layer_type), intent(in) :: layer
-      logical, intent(in) :: free_surface
-      type(waves_type), intent(inout) :: waves                  !< scratch
-      complex(wp), intent(inout) :: fields(sphere%size, 5)      !< [various]
-      real(wp), intent(out) :: wind                             !< the strongest [m s-1]
+      integer, intent(in) :: m
+      complex(wp), intent(in), contiguous :: state(:, :)  !< [s-1, s-1, m]
+      type(waves_type), intent(inout) :: waves
 
-      real(wp) :: energy
-      integer :: group, thread, threads
+      complex(wp) :: block(sphere%wavenumbers(m)%room, 5)
 
-      energy = 0.0_wp
-      thread = 0
-      threads = 1
-      !$omp parallel firstprivate(thread, threads) reduction(max:energy)
-!$    thread = omp_get_thread_num()
-!$    threads = omp_get_num_threads()
-      call synthesise(sphere, merge(4, 3, free_surface), fields, waves, thread, threads)
-      !$omp barrier
-      !$omp do
-      do group = 1, sphere%groups
-         call band_fluxes(sphere, layer%constants%rotation, free_surface, group, waves, energy)
-      end do
-      call analyse(sphere, merge(5, 2, free_surface), waves, fields, thread, threads)
-      !$omp end parallel
-      wind = layer%constants%radius*sqrt(2.0_wp*energy)
-   end subroutine transform_fluxes
+      associate (wave => sphere%wavenumbers(m))
+         block = 0.0_wp
+         block(:wave%degrees, 3) = state(wave%first:wave%last, vorticity)
+         if (size(state, 2) == depth) block(:wave%degrees, 4:5) = state(wave%first:wave%last, depth:divergence:-1)
+         call winds_from(wave, block(:, 3), block(:, 5), block(:, 1), block(:, 2))
+      end associate
+      call synthesise(sphere, m, merge(4, 3, size(state, 2) == depth), block, waves)
+   end subroutine synthesise_state
 
+   pure subroutine analyse_fluxes(sphere, m, waves, tendency)
+      type(sphere_type), intent(in) :: sphere
+      integer, intent(in) :: m
+      type(waves_type), intent(in) :: waves
+      complex(wp), intent(inout), contiguous :: tendency(:, :)  !< [the state's, s-1]
+
+      complex(wp) :: block(sphere%wavenumbers(m)%room, 5)
+
+      call analyse(sphere, m, 1, merge(5, 2, size(tendency, 2) == depth), waves, block)
+      associate (wave => sphere%wavenumbers(m), first => sphere%wavenumbers(m)%first, &
+                 last => sphere%wavenumbers(m)%last)
+         call divergence_of(wave, block(:, 1), block(:, 2), tendency(first:last, vorticity))
+         if (size(tendency, 2) /= depth) return
+         call curl_of(wave, block(:, 1), block(:, 2), tendency(first:last, divergence))
+         call divergence_of(wave, block(:, 3), block(:, 4), tendency(first:last, depth))
+         tendency(first:last, divergence) = -tendency(first:last, divergence) - sphere%kept(first:last) &
+                                            *sphere%laplacian(first:last)*block(:wave%degrees, 5)
+      end associate
+   end subroutine analyse_fluxes
+
+   !> The waves become minus the fluxes of absolute vorticity and of depth, over cos(lat), and the kinetic energy.
    pure subroutine band_fluxes(sphere, rotation, free_surface, group, waves, largest_energy)
       type(sphere_type), intent(in) :: sphere
       real(wp), intent(in) :: rotation           !< [s-1]

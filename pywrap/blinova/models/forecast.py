@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from blinova.errors import InputError, RunError
@@ -94,6 +95,10 @@ class Forecast(ABC):
     def headline(self, outputs: Mapping[str, xr.Dataset]) -> list[str]:
         """A few lines of the model's own to print and to report, from the same files as `figures`."""
         return []
+
+    def tables(self, outputs: Mapping[str, xr.Dataset]) -> Mapping[str, pd.DataFrame]:
+        """The model's own tables, from the same files as `figures`. Each is written as NAME.csv, and reported."""
+        return {}
 
     def figures(self, outputs: Mapping[str, xr.Dataset]) -> Mapping[str, "Figure"]:
         """The model's own figures, from the finished files: "result", "mean" if there is one, and any other."""

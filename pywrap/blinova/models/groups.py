@@ -80,3 +80,8 @@ class Verify(Group, name="verify", optional=True):
 
     file: tuple[Source, ...] = setting(default=(), meaning="The verifying analyses. By default the starting files.")
     climatology: tuple[Source, ...] = setting(default=(), meaning="A climatology, for the anomaly scores.")
+    regions: tuple[str, ...] = setting(
+        default=(),
+        meaning="'nh', 'sh', 'tropics', 'global' or a box, as 'europe=35,75,-12,42'. By default the first four.",
+    )
+    waves: bool = setting(default=False, meaning="Add the error by wavenumber, and Islamov's score of the long waves.")

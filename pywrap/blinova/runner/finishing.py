@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from blinova.models.registry import SUMMARIES
 from blinova.runner.folder import RunFolder
 from blinova.runner.timeline import Timeline
 from blinova.verification import verify
+from blinova.verification.regions import parse_regions
 from blinova.verification.summary import summary_lines
 
 
@@ -39,6 +41,7 @@ class References:
         settings = case[Verify]
         if not (settings.file or case[Initial].file):
             raise Verify.fault("file", "must be given, since an idealised start has no analysis")
+        parse_regions(settings.regions or None)
         analysis = open_fields(settings.file) if settings.file else open_analysis(case)
         _require_overlap(timeline, analysis)
         return cls(analysis, open_fields(settings.climatology) if settings.climatology else None)
@@ -74,9 +77,11 @@ def finish(
             result = result.assign_coords(member=case[Initial].member)
         scores = pd.DataFrame()
         if references is not None:
-            scores = verify(result, references.analysis, climatology=references.climatology)
+            choices: dict[str, Any] = {"regions": case[Verify].regions or None, "waves": case[Verify].waves}
+            scores = verify(result, references.analysis, climatology=references.climatology, **choices)
             folder.write({"scores.csv": csv_bytes(scores)})
-        lines = core.headline(outputs)
+        lines, tables = core.headline(outputs), core.tables(outputs)
+        folder.write({f"{name}.csv": csv_bytes(table) for name, table in tables.items()})
         if case[Output].report:
             from blinova.charts.report import forecast_report
 
@@ -84,6 +89,7 @@ def finish(
                 result,
                 analysis=references.analysis if references else None,
                 scores=scores,
+                tables=tables,
                 figures=core.figures(outputs),
                 title=SUMMARIES[case[Run].model],
                 settings=settings,

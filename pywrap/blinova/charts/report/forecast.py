@@ -27,16 +27,17 @@ def forecast_report(
     analysis: xr.Dataset | None = None,
     scores: pd.DataFrame | None = None,
     figures: Mapping[str, "Figure"] | None = None,
+    tables: Mapping[str, pd.DataFrame] | None = None,
     title: str = "Forecast",
     settings: str = "",
     lines: Iterable[str] = (),
 ) -> dict[str, bytes]:
-    """The files of `page` for a forecast with one start. `figures` are the model's own.
+    """The files of `page` for a forecast with one start. `figures` and `tables` are the model's own.
 
     Without analyses it shows the fields alone. A result on disk is read a few fields at a time.
     """
     drawn: dict[str, Figure | None] = {}
-    tables, steps, lines = {}, {}, list(lines)
+    own_tables, tables, steps, lines = tables or {}, {}, {}, list(lines)
     if scores is not None and not scores.empty:
         heading, tables[heading] = summary_table(scores)
         drawn["scores"] = curves.score_curves(scores) if scores["lead_hours"].max() > 0 else None
@@ -51,4 +52,4 @@ def forecast_report(
         tables |= {} if centres is None else {"Mean errors of the highs and lows": centres}
         drawn["other_fields"] = last_fields(result, story, view)
     shown = {name: figure for name, figure in drawn.items() if figure is not None} | dict(figures or {})
-    return page(title, lines=lines, tables=tables, figures=shown, settings=settings, steps=steps)
+    return page(title, lines=lines, tables={**tables, **own_tables}, figures=shown, settings=settings, steps=steps)

@@ -1,0 +1,70 @@
+!> Sigma layers, with the vertical differences of Simmons and Burridge (1981), which conserve energy.
+!>
+!>   geopotential(k) = ground + R (alpha(k) T(k) + sum over the layers below of depth(j) T(j))
+!>   omega / p (k)   = V . grad ln ps - alpha(k) C(k) - depth(k) / thickness(k) sum above of thickness(j) C(j)
+!>
+!> where C = divergence + V . grad ln ps. Layer 1 is the top one.
+module blinova_layers
+   use blinova_kinds, only: wp
+   implicit none(type, external)
+   private
+   public :: layers_type, make_layers, geopotential_of, compression_of
+
+   type :: layers_type
+      integer :: count = 0
+      real(wp), allocatable :: edges(:)      !< sigma at the top of each layer, and at the ground [1]
+      real(wp), allocatable :: thickness(:)  !< in sigma [1]
+      real(wp), allocatable :: depth(:)      !< in ln sigma; 0 for the top layer, which needs none [1]
+      real(wp), allocatable :: alpha(:)      !< in ln sigma, from a layer's foot to its level [1]
+      real(wp), allocatable :: sigma(:)      !< of each level [1]
+   end type layers_type
+
+contains
+
+   pure type(layers_type) function make_layers(edges) result(layers)
+      real(wp), intent(in) :: edges(:)  !< rising from 0 to 1 [1]
+
+      integer :: n
+
+      n = size(edges) - 1
+      layers%count = n
+      allocate (layers%edges, source=edges)
+      layers%thickness = edges(2:) - edges(:n)
+      layers%depth = [0.0_wp, log(edges(3:)/edges(2:n))]
+      layers%alpha = [log(2.0_wp), 1.0_wp - edges(2:n)*layers%depth(2:)/layers%thickness(2:)]
+      layers%sigma = edges(2:)*exp(-layers%alpha)
+   end function make_layers
+
+   !> The geopotential above the ground, over the gas constant.
+   pure subroutine geopotential_of(layers, points, temperature, geopotential)
+      type(layers_type), intent(in) :: layers
+      integer, intent(in) :: points
+      complex(wp), intent(in) :: temperature(points, layers%count)    !< [K]
+      complex(wp), intent(out) :: geopotential(points, layers%count)  !< [K]
+
+      integer :: k
+
+      geopotential(:, layers%count) = layers%alpha(layers%count)*temperature(:, layers%count)
+      do k = layers%count - 1, 1, -1
+         geopotential(:, k) = geopotential(:, k + 1) + layers%alpha(k)*temperature(:, k) &
+                              + (layers%depth(k + 1) - layers%alpha(k + 1))*temperature(:, k + 1)
+      end do
+   end subroutine geopotential_of
+
+   !> The parts of omega / p and of d ln ps / dt that are linear in the divergence.
+   pure subroutine compression_of(layers, points, divergence, compression, pressure_rise)
+      type(layers_type), intent(in) :: layers
+      integer, intent(in) :: points
+      complex(wp), intent(in) :: divergence(points, layers%count)    !< [s-1]
+      complex(wp), intent(out) :: compression(points, layers%count)  !< [s-1]
+      complex(wp), intent(out) :: pressure_rise(points)              !< [s-1]
+
+      integer :: k
+
+      pressure_rise = 0.0_wp
+      do k = 1, layers%count
+         compression(:, k) = (layers%depth(k)/layers%thickness(k))*pressure_rise - layers%alpha(k)*divergence(:, k)
+         pressure_rise = pressure_rise - layers%thickness(k)*divergence(:, k)
+      end do
+   end subroutine compression_of
+end module blinova_layers
