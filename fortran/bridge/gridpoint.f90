@@ -143,7 +143,7 @@ contains
       call complete_state(nest)
    end subroutine to_nest
 
-   !> The feedback alone.
+   !> The published feedback alone.
    subroutine from_nest(handle, nest_handle, corner)
       integer(int64), intent(in) :: handle, nest_handle
       integer, intent(in) :: corner(2)
@@ -152,7 +152,7 @@ contains
 
       call c_f_pointer(transfer(handle, c_null_ptr), self)
       call c_f_pointer(transfer(nest_handle, c_null_ptr), nest)
-      call feed_back(self%mesh, corner, nest%x(:, :nest%mesh%prognostic, :), self%x)
+      call feed_back(self%mesh, corner, .false., nest%x(:, :nest%mesh%prognostic, :), self%x)
       call complete_state(self)
    end subroutine from_nest
 end module gridpoint

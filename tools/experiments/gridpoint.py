@@ -1,8 +1,9 @@
 """The measured figures of the grid-point model and its nest.
 
-    BLINOVA_TEST_DATA=FOLDER python tools/experiments/gridpoint.py {january,year,forecast,nest} [GROUP.KEY=VALUE ...]
+    BLINOVA_TEST_DATA=FOLDER python tools/experiments/gridpoint.py {january,year,forecast,nest,convergence} [GROUP.KEY=VALUE ...]
 """
 
+import itertools
 import os
 import sys
 import tempfile
@@ -13,11 +14,18 @@ import pandas as pd
 import xarray as xr
 
 import blinova
+from blinova.grids.regrid import regrid
+from blinova.kernels.library import threads
+from blinova.models.gridpoint.comparison import daily_heights, fine_everywhere
 from blinova.models.gridpoint.model import budget_table
+from blinova.models.gridpoint.settings import Nest
+from blinova.models.initial import Start
+from blinova.runner.cases import load_case
 
 RUNS = Path(__file__).parents[2] / "runs"
 DATA = Path(os.environ["BLINOVA_TEST_DATA"]).resolve()
 NCEP = [str(DATA / "ncep-2022" / f"{name}.nc") for name in ("hgt", "air", "uwnd", "vwnd", "shum")]
+PUBLISHED = {"physics.radiation": "published"}
 IMPROVED = {f"physics.{key}": "improved" for key in ("boundary_layer", "ground", "radiation")} | {
     "physics.critical_humidity": 0.95,
     "physics.dry_adjustment": True,
@@ -58,7 +66,7 @@ def describe_climate(result: xr.Dataset, mean: xr.Dataset) -> None:
 
 
 def january(folder: Path, overrides: dict[str, object]) -> None:
-    for name, physics in ("published", {}), ("improved", IMPROVED):
+    for name, physics in ("published", PUBLISHED), ("as the namelist has it", {}), ("improved", IMPROVED):
         print(name)
         result = run("trosnikov-january.nml", folder, physics | {"output.precision": "double"} | overrides)
         describe_climate(result, xr.load_dataset(folder / "mean.nc"))
@@ -67,7 +75,7 @@ def january(folder: Path, overrides: dict[str, object]) -> None:
 def year(folder: Path, overrides: dict[str, object]) -> None:
     long = {"run.hours": 8760, "run.output_hours": 120, "output.precision": "double", "output.mean_from_hours": None}
     seasons = IMPROVED | {"physics.seasons": True, "surface.month": None}
-    for name, physics in ("published, perpetual January", {}), ("improved, with seasons", seasons):
+    for name, physics in ("published, perpetual January", PUBLISHED), ("improved, with seasons", seasons):
         result = run("trosnikov-january.nml", folder, long | physics | overrides)
         drift, wind = float(abs(result["mass"] / result["mass"][0] - 1).max()), float(abs(result["ua"]).max())
         print(f"{name}: mass within {drift:.1e}, strongest zonal wind {wind:.0f} m/s")
@@ -77,7 +85,7 @@ def year(folder: Path, overrides: dict[str, object]) -> None:
 def forecast(folder: Path, overrides: dict[str, object]) -> None:
     start = {"initial.file": NCEP, "verify.file": NCEP[0], "run.hours": 72, "output.mean_from_hours": None}
     fine = {"gridpoint.latitudes": 36, "gridpoint.longitudes": 64, "gridpoint.step_minutes": None}
-    for name, changes in ("published", {}), ("improved", IMPROVED), ("improved, 36 x 64", IMPROVED | fine):
+    for name, changes in ("published", PUBLISHED), ("improved", IMPROVED), ("improved, 36 x 64", IMPROVED | fine):
         run("trosnikov-january.nml", folder, start | changes | overrides)
         scores = pd.read_csv(folder / "scores.csv").query("variable == 'zg' and level == 500 and score == 'rmse'")
         print(name)
@@ -86,14 +94,32 @@ def forecast(folder: Path, overrides: dict[str, object]) -> None:
 
 def nest(folder: Path, overrides: dict[str, object]) -> None:
     for name, start in ("embedded state", {}), ("1 January 2022", {"initial.file": NCEP}):
-        run("degtyarev-nest.nml", folder, start | overrides)
-        print(name)
-        print(pd.read_csv(folder / "nest.csv").round(2).to_string(index=False))
-    published = run("degtyarev-nest.nml", folder, {"nest.conserve_mass": False, "nest.compare": False} | overrides)
-    print(f"Left alone, the feedback changes the mass by {float(published['mass'][-1] / published['mass'][0] - 1):.1e}")
+        for method in "published", "improved":
+            mass = run("degtyarev-nest.nml", folder, start | {"nest.method": method} | overrides)["mass"]
+            print(f"{name}, {method}; the feedback changes the mass by {float(mass[-1] / mass[0] - 1):.1e}")
+            print(pd.read_csv(folder / "nest.csv").round(2).to_string(index=False))
+
+
+def convergence(folder: Path, overrides: dict[str, object]) -> None:
+    """RMS distance of 500 hPa height inside the nest from a run that is fine everywhere, in m, on days 1 to 3."""
+    america = {"nest.south": 27.5, "nest.north": 67.5, "nest.west": -157.5, "nest.east": -22.5}
+    starts = {"embedded state": {}, "1 January 2022": {"initial.file": NCEP}}
+    starts["2 January 2022, America"] = {"initial.file": NCEP, "initial.time": "2022-01-02"} | america
+    for name, changes in starts.items():
+        case = load_case(RUNS / "degtyarev-nest.nml", changes | overrides)
+        start, distances = Start(case), {}
+        truth = daily_heights(fine_everywhere(case), start)
+        for method, two_way in itertools.product(("published", "improved"), (False, True)):
+            days = daily_heights(case.changed(Nest, method=method, two_way=two_way), start)
+            inside = days[0]["nest"]["lat"][2:-2], days[0]["nest"]["lon"][2:-2]
+            labels = {"nest": f"{method}, {1 + two_way}-way"} | ({} if two_way else {"result": "coarse"})
+            for file, label in labels.items():
+                errors = (regrid(a[file], *inside) - regrid(b["result"], *inside) for a, b in zip(days, truth, strict=True))
+                distances[label] = [round(area_mean(error**2) ** 0.5) for error in errors][1:]
+        print(name, distances)
 
 
 if __name__ == "__main__":
-    experiment = {each.__name__: each for each in (january, year, forecast, nest)}[sys.argv[1]]
-    with tempfile.TemporaryDirectory() as scratch:
+    experiment = {each.__name__: each for each in (january, year, forecast, nest, convergence)}[sys.argv[1]]
+    with tempfile.TemporaryDirectory() as scratch, threads(1):
         experiment(Path(scratch), dict(word.split("=", 1) for word in sys.argv[2:]))

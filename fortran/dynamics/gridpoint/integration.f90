@@ -1,7 +1,7 @@
 !> The time loops of the grid-point model, alone and with a nest.
 module blinova_integration
    use blinova_kinds, only: wp
-   use blinova_nest, only: feed_back, mean_pressure, refine, set_edge
+   use blinova_nest, only: absorb, feed_back, refine, set_edge
    use blinova_stepping, only: complete_state, grid_type, make_work, take_step, work_type
    implicit none(type, external)
    private
@@ -11,7 +11,7 @@ module blinova_integration
       integer :: corner(2)       !< the grid's column and row at the nest's south-western point
       integer :: substeps
       logical :: two_way
-      logical :: conserve_mass   !< spread over the hemisphere whatever mass the feedback adds or takes
+      logical :: improved        !< with a sponge, and with gentle feedback
    end type nesting_type
 
 contains
@@ -73,25 +73,13 @@ contains
             call integrate(nest, (done + (step - 1))*nesting%substeps + (substep - 1), 1, one)
             if (.not. all(nest%sound)) return
             call set_edge(before, after, real(substep, wp)/nesting%substeps, nest%x(:, :fields, :))
-            call complete_state(nest)
+            if (substep < nesting%substeps) call complete_state(nest)
          end do
-         if (nesting%two_way) call hand_back(nest, nesting, grid)
+         if (nesting%improved) call absorb(after, nest%x(:, :fields, :))
+         call complete_state(nest)
+         if (.not. nesting%two_way) cycle
+         call feed_back(grid%mesh, nesting%corner, nesting%improved, nest%x(:, :fields, :), grid%x)
+         call complete_state(grid)
       end do
    end subroutine integrate_nested
-
-   pure subroutine hand_back(nest, nesting, grid)
-      type(grid_type), intent(in) :: nest
-      type(nesting_type), intent(in) :: nesting
-      type(grid_type), intent(inout) :: grid
-
-      real(wp) :: lost
-
-      lost = mean_pressure(grid%mesh, grid%x)
-      call feed_back(grid%mesh, nesting%corner, nest%x(:, :nest%mesh%prognostic, :), grid%x)
-      lost = lost - mean_pressure(grid%mesh, grid%x)
-      associate (ps => grid%x(:, grid%mesh%ps, 1:grid%mesh%ny))
-         if (nesting%conserve_mass) ps = ps + lost
-      end associate
-      call complete_state(grid)
-   end subroutine hand_back
 end module blinova_integration

@@ -7,7 +7,7 @@ module blinova_nest
    use blinova_mesh, only: mesh_type
    implicit none(type, external)
    private
-   public :: refine, set_edge, feed_back, mean_pressure
+   public :: refine, set_edge, absorb, feed_back
 
 contains
 
@@ -64,32 +64,55 @@ contains
       x(1:e - 1, :, n - 1) = 0.5_wp*x(1:e - 1, :, n - 1) + 0.25_wp*(x(1:e - 1, :, n) + x(1:e - 1, :, n - 2))
    end subroutine set_edge
 
+   !> A sponge for the two-step waves that an edge reflects. In the next three rings it smooths the nest's departure
+   !> from the grid, and so leaves alone whatever the two agree on.
+   pure subroutine absorb(refined, x)
+      real(wp), intent(inout) :: refined(0:, :, 0:)  !< in: the grid's state; out: the departure [various]
+      real(wp), intent(inout) :: x(0:, :, 0:)        !< the prognostic fields of the nest [various]
+
+      integer, parameter :: rings = 3
+      real(wp), parameter :: strength = 0.02_wp  !< of the five-point smoother in the outermost, in a step of the grid
+      real(wp) :: weight
+      integer :: e, n, i, j
+
+      e = ubound(x, 1)
+      n = ubound(x, 3)
+      refined = x - refined
+      do j = 2, n - 2
+         do i = 2, e - 2
+            weight = strength*(rings + 2 - min(i, e - i, j, n - j))/rings
+            if (weight <= 0.0_wp) cycle
+            x(i, :, j) = x(i, :, j) + weight*(refined(i - 1, :, j) + refined(i + 1, :, j) + refined(i, :, j - 1) &
+                                              + refined(i, :, j + 1) - 4.0_wp*refined(i, :, j))
+         end do
+      end do
+   end subroutine absorb
+
    !> The grid's points inside the nest take Shuman's nine-point mean with nu = 1/2: the paper's equation (8).
-   pure subroutine feed_back(mesh, corner, fine, coarse)
+   !>
+   !> Replacing them outright lets mass leak through the edge. In the improved form they move a tenth of the way in
+   !> each step, and keep their own surface pressure, so that the mass is conserved.
+   pure subroutine feed_back(mesh, corner, improved, fine, coarse)
       type(mesh_type), intent(in) :: mesh           !< of the grid
       integer, intent(in) :: corner(2)
+      logical, intent(in) :: improved
       real(wp), intent(in) :: fine(0:, :, 0:)       !< the prognostic fields [various]
       real(wp), intent(inout) :: coarse(0:, :, 0:)  !< [various]
 
-      real(wp) :: line(-1:1)
+      real(wp) :: line(-1:1), share
       integer :: i, j, f
 
+      share = merge(0.1_wp, 1.0_wp, improved)
       do j = 2, ubound(fine, 3) - 2, 2
          do f = 1, size(fine, 2)
+            if (improved .and. f == mesh%ps) cycle
             do i = 2, ubound(fine, 1) - 2, 2
                line = fine(i - 1:i + 1, f, j - 1) + 2.0_wp*fine(i - 1:i + 1, f, j) + fine(i - 1:i + 1, f, j + 1)
-               coarse(modulo(corner(1) + i/2 - 1, mesh%nx) + 1, f, corner(2) + j/2) &
-                  = (line(-1) + 2.0_wp*line(0) + line(1))/16.0_wp
+               associate (x => coarse(modulo(corner(1) + i/2 - 1, mesh%nx) + 1, f, corner(2) + j/2))
+                  x = x + share*((line(-1) + 2.0_wp*line(0) + line(1))/16.0_wp - x)
+               end associate
             end do
          end do
       end do
    end subroutine feed_back
-
-   !> The mean surface pressure. [Pa]
-   pure real(wp) function mean_pressure(mesh, x)
-      type(mesh_type), intent(in) :: mesh
-      real(wp), intent(in) :: x(0:, :, 0:)  !< [various]
-
-      mean_pressure = dot_product(sum(x(1:mesh%nx, mesh%ps, 1:mesh%ny), 1), mesh%cosine)/(mesh%nx*sum(mesh%cosine))
-   end function mean_pressure
 end module blinova_nest

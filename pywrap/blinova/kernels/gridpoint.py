@@ -126,7 +126,7 @@ class Grid:
 class Nesting:
     """A grid and a nest of half its spacing, whose edge lies on its rows and columns."""
 
-    def __init__(self, grid: Grid, nest: Grid, substeps: int, *, two_way: bool, conserve_mass: bool) -> None:
+    def __init__(self, grid: Grid, nest: Grid, substeps: int, *, two_way: bool, improved: bool) -> None:
         outer, inner = grid.mesh, nest.mesh
         row = round((inner.lat[0] - outer.lat[0]) / outer.spacing[0])
         column = round((inner.lon[0] - outer.lon[0]) % 360 / outer.spacing[1])
@@ -140,7 +140,7 @@ class Nesting:
             raise InputError("The nest does not fit the grid.")
         self._grids, self._fortran = (grid, nest), bridge("gridpoint")
         self._addresses = grid._handle.address, nest._handle.address
-        self._options = [column + 1, row + 1, substeps, two_way, conserve_mass]
+        self._options = [column + 1, row + 1, substeps, two_way, improved]
 
     def advance(self, done: int, steps: int) -> tuple[int, bool]:
         """As `Grid.advance`."""
@@ -152,5 +152,5 @@ class Nesting:
         self._fortran.to_nest(*self._addresses, self._options[:2])
 
     def feed_back(self) -> None:
-        """Give the grid the nest's air, averaged."""
+        """Give the grid the nest's air, averaged, as the published feedback does."""
         self._fortran.from_nest(*self._addresses, self._options[:2])

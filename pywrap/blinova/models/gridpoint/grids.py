@@ -33,7 +33,7 @@ class Grids:
         if Nest in case:
             nest = case[Nest]
             self.by_file["nest"] = self._started(nest.mesh(mesh), start)
-            options = {"two_way": nest.two_way, "conserve_mass": nest.conserve_mass}
+            options = {"two_way": nest.two_way, "improved": nest.method == "improved"}
             self._stepper = Nesting(self.by_file["result"], self.by_file["nest"], nest.substeps or 1, **options)
 
     def _started(self, mesh: Mesh, start: Start | None) -> Grid:

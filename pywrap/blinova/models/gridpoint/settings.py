@@ -64,7 +64,11 @@ class Nest(Group, name="nest", optional=True):
     west: float = setting(default=0.0, meaning="Western edge.", unit="degrees_east", low=-360, high=360)
     east: float = setting(default=180.0, meaning="Eastern edge.", unit="degrees_east", low=-360, high=720)
     two_way: bool = setting(default=True, meaning="Whether the nest feeds back on the main grid.")
-    conserve_mass: bool = setting(default=True, meaning="Make good the mass that the feedback adds or takes.")
+    method: str = setting(
+        default="improved",
+        meaning="'improved' adds a sponge, and feeds back gently, conserving mass.",
+        choices=("improved", "published"),
+    )
     substeps: int | None = setting(
         default=None, meaning="To a step of the main grid. By default as stability needs.", low=1, high=MOST_SUBSTEPS
     )
