@@ -1,6 +1,7 @@
 """The pieces of all files, joined into one lazy dataset."""
 
 import dataclasses
+import functools
 import logging
 from collections.abc import Sequence
 from typing import Any
@@ -12,9 +13,11 @@ from numpy.typing import NDArray
 from blinova.errors import InputError
 from blinova.formats import cf, times
 from blinova.formats.limits import MOST_FORECAST_TIMES, MOST_POINTS
+from blinova.formats.names import GRID_WINDS
 from blinova.formats.normalise import Contents
 from blinova.formats.pieces import HORIZONTAL, Mosaic, Piece
-from blinova.formats.variables import KNOWN, UNCHANGING
+from blinova.formats.variables import KNOWN, UNCHANGING, WINDS
+from blinova.formats.winds import turn_winds
 
 _LEADING = ("member", "init_time", "time", "plev")
 _SAME_DEGREES = 2e-3
@@ -26,6 +29,7 @@ def assemble(parts: Sequence[Contents], source: str, *, as_stored: bool) -> xr.D
         raise InputError(f"{source}: holds no values.")
     coords = _shared_coords(parts)
     _drop_lone_members(pieces)
+    _prefer_levels(pieces)
     pieces, start = _arrange_runs(_without_time_if_unchanging(pieces))
     axes = {dim: _axis(dim, [p for p in pieces if dim in p.axes]) for dim in {d: 0 for p in pieces for d in p.axes}}
     if np.prod([float(axes[dim].size) for dim in HORIZONTAL if dim in axes]) > MOST_POINTS:
@@ -40,9 +44,18 @@ def assemble(parts: Sequence[Contents], source: str, *, as_stored: bool) -> xr.D
         if name not in variables and all(dim in axes and axes[str(dim)].size == n for dim, n in each.sizes.items())
     }
     coords |= _axis_coords(axes, coords, pieces, start, source)
-    dataset = xr.Dataset(variables, coords, parts[0].attrs | {"source": source})
+    dataset = xr.Dataset(variables, coords, parts[0].stored.attrs | {"source": source})
     dataset.encoding["changes"] = tuple(dict.fromkeys(change for part in parts for change in part.changes))
+    along_grid = any(p.name in WINDS and p.attrs.get("standard_name") in GRID_WINDS for p in pieces)
+    if along_grid and "x" in axes and "lat" in coords and not as_stored:
+        turn_winds(dataset)
+    dataset.set_close(functools.partial(_close, [part.stored for part in parts]))
     return dataset
+
+
+def _close(stored: list[xr.Dataset]) -> None:
+    for dataset in stored:
+        dataset.close()
 
 
 def _shared_coords(parts: Sequence[Contents]) -> dict[str, xr.Variable]:
@@ -65,7 +78,9 @@ def _same_positions(first: NDArray[Any], second: NDArray[Any]) -> bool:
 def _other_grid(first: str, second: str) -> InputError:
     if first == second:
         return InputError(f"{first}: its variables lie on different grids. Write those of each grid to their own file.")
-    return InputError(f"{second}: its grid is not that of {first}. Bring both to one grid with `blinova prepare --grid`.")
+    return InputError(
+        f"{second}: its grid is not that of {first}. Bring both to one grid with `blinova prepare --grid`."
+    )
 
 
 def _drop_lone_members(pieces: list[Piece]) -> None:
@@ -74,6 +89,14 @@ def _drop_lone_members(pieces: list[Piece]) -> None:
     for piece in pieces:
         if len(numbers) == 1 and "member" not in piece.values.dims:
             piece.axes.pop("member", None)
+
+
+def _prefer_levels(pieces: list[Piece]) -> None:
+    """Beside a variable on pressure levels, one of its kind with no level keeps its stored name."""
+    layered = {piece.name for piece in pieces if "plev" in piece.axes}
+    for piece in pieces:
+        if piece.name in layered and "plev" not in piece.axes:
+            piece.name, piece.converts = piece.stored_name, False
 
 
 def _without_time_if_unchanging(pieces: list[Piece]) -> list[Piece]:
@@ -134,10 +157,8 @@ def _axis(dim: str, pieces: list[Piece]) -> NDArray[Any]:
             piece.axes[dim] = axis[places]
         return axis
     for piece in pieces:
-        if piece.axes[dim].shape != first.shape or piece.axes[dim].tolist() != first.tolist():
-            if piece.axes[dim].tobytes() != first.tobytes():
-                raise InputError(f"{piece.source}: its {dim} axis is not that of {pieces[0].source}. Read them apart.")
-    for piece in pieces:
+        if not np.array_equal(piece.axes[dim], first, equal_nan=first.dtype.kind == piece.axes[dim].dtype.kind == "f"):
+            raise InputError(f"{piece.source}: its {dim} axis is not that of {pieces[0].source}. Read them apart.")
         piece.axes[dim] = np.arange(first.size)
     return pieces[0].axes[dim]
 
@@ -172,6 +193,8 @@ def _variable(pieces: list[Piece], axes: dict[str, NDArray[Any]], as_stored: boo
         "stored_units": str(first.attrs.get("units", "")),
         "stored_type": stored_type,
     }
+    if steps := [piece.step for piece in pieces if piece.step]:
+        variable.encoding["stored_step"] = max(steps)
     return variable
 
 
@@ -182,7 +205,7 @@ def _axis_coords(
     start: np.datetime64 | None,
     source: str,
 ) -> dict[str, xr.Variable]:
-    coords = {name: others[name].copy() for name in ("lat", "lon") if name in others}
+    coords: dict[str, xr.Variable] = {name: others[name].copy() for name in ("lat", "lon") if name in others}
     for dim in (*_LEADING, "lat", "lon"):
         if dim in axes:
             coords[dim] = xr.Variable(dim, times.finest(axes[dim]) if dim.endswith("time") else axes[dim])

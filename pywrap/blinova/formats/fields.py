@@ -10,10 +10,15 @@ import xarray as xr
 
 from blinova import samples
 from blinova.errors import InputError
+from blinova.formats.archives import unpack
 from blinova.formats.assemble import assemble
+from blinova.formats.detect import kind_of
+from blinova.formats.grads import open_grads
+from blinova.formats.grib import open_grib
 from blinova.formats.limits import MOST_FILES
 from blinova.formats.netcdf import open_netcdf
 from blinova.formats.normalise import Contents, contents_of
+from blinova.formats.records import open_layout
 from blinova.namelist.declare import Source, is_in_memory
 
 
@@ -72,8 +77,34 @@ def _contents(source: Source, as_stored: bool) -> Iterator[Contents]:
     if is_in_memory(source):
         raise InputError("A table holds no gridded fields. Give a file or an xarray object.")
     for path in expand(source):
+        path = path / "result.nc" if (path / "result.nc").exists() else path
         name = source if str(source).startswith(samples.PREFIX) else _short_name(path)
-        yield contents_of(open_netcdf(path, name), name, as_stored=as_stored)
+        for part_name, stored in _stored(path, name):
+            yield contents_of(stored, part_name, as_stored=as_stored)
+
+
+def _stored(path: Path, name: str) -> Iterator[tuple[str, xr.Dataset]]:
+    kind = kind_of(path, name)
+    if kind in ("NetCDF", "Zarr"):
+        yield name, open_netcdf(path, name)
+    elif kind == "GRIB":
+        yield from ((name, dataset) for dataset in open_grib(path, name))
+    elif kind in ("GrADS", "layout"):
+        yield name, (open_grads if kind == "GrADS" else open_layout)(path, name)
+    elif kind == "archive":
+        members = unpack(path, name).items()
+        readable = [
+            (key, file) for key, file in members if file.stat().st_size and kind_of(file, key) in ("NetCDF", "GRIB")
+        ]
+        if not readable:
+            raise InputError(f"{name}: is an archive with no NetCDF or GRIB file in it. Unpack it first.")
+        for key, file in readable:
+            yield from _stored(file, key)
+    else:
+        raise InputError(
+            f"{name}: is a {kind} file, but not NetCDF, GRIB, a GrADS descriptor or a &layout namelist. "
+            "`blinova inspect` says what it holds; name a bare file's descriptor or layout in its place."
+        )
 
 
 def _short_name(path: Path) -> str:

@@ -27,8 +27,8 @@ class LazyArray(BackendArray, ABC):
         """A new array of the values at the outer product of the indices, one array of them for each axis."""
 
     def variable(self, dims: Sequence[str], attrs: Mapping[Any, Any]) -> xr.Variable:
-        lazy = indexing.CopyOnWriteArray(indexing.LazilyIndexedArray(self))
-        return xr.Variable(dims, indexing.MemoryCachedArray(lazy), attrs)  # type: ignore[no-untyped-call]
+        lazy: Any = indexing.LazilyIndexedArray(self)
+        return xr.Variable(dims, indexing.MemoryCachedArray(indexing.CopyOnWriteArray(lazy)), attrs)  # type: ignore[no-untyped-call]
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._outer)

@@ -47,10 +47,10 @@ def recognise(stored: str, attrs: Mapping[Any, Any], *, layered: bool) -> tuple[
         return None, None
     if name not in ON_LEVELS:
         return (name if level is None else None), None
-    if layered:
-        return name, None
-    level = level or _level_in(attrs)
-    return (name if word in _BY_ALIAS or level else None), level
+    is_elsewhere = not str(attrs.get("GRIB_typeOfLevel", "isobaric")).startswith(("isobaric", "hybrid"))
+    if is_elsewhere or re.fullmatch(r"[uv](10|100|as)", word):
+        return None, None
+    return name, None if layered else level or _level_in(attrs)
 
 
 def _split(word: str) -> tuple[str, float | None, bool]:

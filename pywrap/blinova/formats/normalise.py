@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -27,7 +26,7 @@ class Contents:
     pieces: list[Piece]
     coords: dict[str, xr.Variable]
     """Those that are not among our axes."""
-    attrs: dict[Any, Any]
+    stored: xr.Dataset
     changes: list[str]
 
 
@@ -38,7 +37,7 @@ def contents_of(stored: xr.Dataset, source: str, *, as_stored: bool, in_memory: 
         raise InputError(f"{source}: {cause}. Correct the file's coordinates.") from None
     is_ours = any(str(key).startswith("blinova") for key in stored.attrs)
     pieces = list(_pieces(stored, coordinates, source))
-    contents = Contents(source, pieces, _other_coords(stored, coordinates), dict(stored.attrs), coordinates.changes)
+    contents = Contents(source, pieces, _other_coords(stored, coordinates), stored, coordinates.changes)
     if not is_ours:
         _rename(pieces)
     for piece in pieces:
@@ -70,7 +69,15 @@ def _pieces(stored: xr.Dataset, coordinates: Coordinates, source: str) -> Iterat
             continue
         attrs = {key: value for key, value in variable.attrs.items() if key not in _STALE}
         for frame in coordinates.frames(variable):
-            yield Piece(name, name, source, _framed(variable, frame), frame.axes, attrs, frame.init_time)
+            yield Piece(
+                name, name, source, _framed(variable, frame), frame.axes, attrs, frame.init_time, _step(variable)
+            )
+
+
+def _step(variable: xr.Variable) -> float:
+    is_packed = np.dtype(variable.encoding.get("dtype", variable.dtype)).kind in "iu"
+    step = variable.encoding.get("scale_factor", 1.0) if is_packed else variable.encoding.get("stored_step", 0.0)
+    return abs(float(np.ravel(step)[0]))
 
 
 def _framed(variable: xr.Variable, frame: Frame) -> xr.Variable:
@@ -94,7 +101,7 @@ def _other_coords(stored: xr.Dataset, coordinates: Coordinates) -> dict[str, xr.
 def _rename(pieces: list[Piece]) -> None:
     """Of two stored variables that are the same known one, the first gets its name, or the one that has it already."""
     owners: dict[tuple[str, float | None], str] = {}
-    for piece in sorted(filter(_is_field, pieces), key=lambda piece: piece.stored_name not in KNOWN):
+    for piece in sorted(filter(_is_field, pieces), key=lambda p: (p.stored_name not in KNOWN, "plev" not in p.axes)):
         layered = any(dim not in (*HORIZONTAL, "time", "member", "record") for dim in piece.axes)
         name, level = names.recognise(piece.stored_name, piece.attrs, layered=layered)
         if name and owners.setdefault((name, level), piece.stored_name) == piece.stored_name:

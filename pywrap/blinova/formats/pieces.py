@@ -29,6 +29,8 @@ class Piece:
     """The coordinates in the stored order. One that is no dimension of the values has a single entry."""
     attrs: dict[Any, Any]
     init_time: np.datetime64 | None = None
+    step: float = 0.0
+    """Between the values that the packing can hold, in the stored unit."""
     converts: bool = False
     """Whether the values are to be brought to the unit of the known variable."""
     unit: units.Unit | None = field(default=None, compare=False)
@@ -66,7 +68,7 @@ class Piece:
         if not self.converts:
             return np.array(stored, dtype, order="C")
         unit = self.unit = self.unit or self._judged(indices, stored)
-        values = np.multiply(stored, unit.scale, dtype=dtype, order="C")
+        values: NDArray[Any] = np.multiply(stored, unit.scale, dtype=dtype, order="C")
         if unit.offset:
             values += unit.offset
         if not -999 < np.fmin.reduce(stored, None) <= np.fmax.reduce(stored, None) < _HUGE:
@@ -75,7 +77,7 @@ class Piece:
 
     def _is_missing(self, stored: NDArray[Any]) -> NDArray[np.bool_]:
         """Finds the usual codes for a missing value too, which files often fail to declare."""
-        missing = ~(np.abs(stored) < _HUGE)
+        missing: NDArray[np.bool_] = ~(np.abs(stored) < _HUGE)
         if self.name not in ("orog", "streamfunction"):
             missing |= np.isin(stored.astype(np.float32), np.array(_MISSING_CODES, np.float32))
         return missing

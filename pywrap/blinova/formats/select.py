@@ -75,8 +75,9 @@ def require_complete(field: xr.DataArray) -> None:
 
 
 def _place(field: xr.DataArray) -> str:
-    forms = {"plev": "{:g} hPa".format, "time": time_text, "lat": "latitude {:g}".format, "lon": "longitude {:g}".format}
-    parts = [form(field[name].values[()]) for name, form in forms.items() if name in field.coords and not field[name].ndim]  # type: ignore[operator]
+    forms = {"plev": "{:g} hPa", "time": "{}", "lat": "latitude {:g}", "lon": "longitude {:g}"}
+    fixed = {name: field[name].values for name in forms if name in field.coords and not field[name].ndim}
+    parts = [forms[name].format(time_text(value) if name == "time" else value) for name, value in fixed.items()]
     return f" at {', '.join(parts)}" if parts else ""
 
 
@@ -117,7 +118,9 @@ def _member_choice(field: xr.DataArray, member: int | None, source: str) -> dict
         return {}
     members = field["member"].values.tolist()
     if member not in members:
-        raise InputError(f"{source}: no member {member}. The file has {len(members)}, from {members[0]} to {members[-1]}.")
+        raise InputError(
+            f"{source}: no member {member}. The file has {len(members)}, from {members[0]} to {members[-1]}."
+        )
     return {"member": members.index(member)}
 
 
@@ -127,7 +130,9 @@ def _level_choice(dataset: xr.Dataset, variable: str, level: float | None) -> di
     if levels.size == 0:
         others = [str(dim) for dim in field.dims if dim not in (*HORIZONTAL, "time", "init_time", "member", "record")]
         if level is not None and others:
-            raise InputError(f"{source}: {variable} lies along {others[0]}, not on pressure levels. Interpolate it first.")
+            raise InputError(
+                f"{source}: {variable} lies along {others[0]}, not on pressure levels. Interpolate it first."
+            )
         return {}
     axis = np.atleast_1d(field["plev"].values)
     if level is None:

@@ -13,13 +13,15 @@ from blinova.errors import InputError
 from blinova.formats.axes import Floats, goes_round
 from blinova.formats.select import require_complete, source_of
 from blinova.formats.variables import WINDS
-from blinova.grids.regrid import horizontal_last, latitude_span, within_bounds
+from blinova.grids.regrid import horizontal_last, within_bounds
 from blinova.grids.regrid_holes import filled
+from blinova.grids.regrid_regular import RegularGrid
 
 _NEEDED = (30.0, 70.0)
 _EDDY_DEGREES = 12.0
 """The distance over which a departure from the background dies away."""
-_MEAN_SLOPE_DEGREES, _EDDY_SLOPE_DEGREES = 10.0, 5.0
+_LONG_WAVES = 12.0
+_LEVELLING_DEGREES = 10.0
 
 
 def covers_enough(data: xr.Dataset | xr.DataArray) -> bool:
@@ -50,12 +52,12 @@ def extend_to_globe(field: xr.DataArray, *, fill: bool = False) -> xr.DataArray:
         planes = np.where(empty, np.nan, filled(planes, periodic=True))
     else:
         require_complete(field)
-    if latitude_span(lat, periodic=True) != (-90, 90):
+    if RegularGrid.of(lat, field["lon"].values).span != (-90, 90):
         message = "%s: %s covers latitudes %g to %g, and is extended smoothly to the globe."
         logging.getLogger(__name__).info(message, source_of(field), field.name, lat[0], lat[-1])
         side = 1 if lat[-1] >= -lat[0] else -1
         lat, planes = _extended(side * lat[::side], planes[:, ::side], str(field.name))
-        lat, planes = side * lat[::side], within_bounds(planes[:, ::side], field.name)
+        lat, planes = side * lat[::side], within_bounds(planes[:, ::side], field.name, field.values)
     coords = {name: each for name, each in field.coords.variables.items() if "lat" not in each.dims}
     coords["lat"] = xr.Variable("lat", lat, field["lat"].attrs)
     return xr.DataArray(planes.reshape(*field.shape[:-2], lat.size, -1), coords, field.dims, field.name, field.attrs)
@@ -77,30 +79,33 @@ def _extended(lat: Floats, planes: Floats, name: str) -> tuple[Floats, Floats]:
     if lat[0] > step:
         added = np.arange(lat[0] - step, -1e-9, -step)[::-1]
         background = planes[:, :1].mean(axis=2, keepdims=True) * (name not in WINDS)
-        lat, planes = _joined(lat, planes, added, np.broadcast_to(background, (len(planes), added.size + 2, 1)))
+        lat, planes = _joined(lat, planes, added, background.repeat(added.size + 2, 1), levelling=name not in WINDS)
     if lat[0] > -_NEEDED[1]:
         from scipy.interpolate import make_interp_spline
 
         added = np.arange(lat[0] - step, -90 + 2 * step, -step)[::-1]
         image = make_interp_spline(lat, planes, k=1, axis=1, check_finite=False)(np.abs(np.append(added, lat[:2])))
-        lat, planes = _joined(lat, planes, added, -image if name == "va" else image)
+        lat, planes = _joined(lat, planes, added, -image if name == "va" else image, levelling=False)
     lat, planes = _capped(-lat[::-1], planes[:, ::-1], name in WINDS)
     return -lat[::-1], planes[:, ::-1]
 
 
-def _joined(lat: Floats, planes: Floats, added: Floats, background: Floats) -> tuple[Floats, Floats]:
-    """Add rows in the south that tend to a background, which is given on them and on the first two old rows."""
-    departure = planes[:, :2] - background[:, -2:]
-    edge, slope = departure[:, :1], (departure[:, :1] - departure[:, 1:]) / (lat[1] - lat[0])
+def _joined(
+    lat: Floats, planes: Floats, added: Floats, background: Floats, *, levelling: bool
+) -> tuple[Floats, Floats]:
+    """Add rows in the south that tend to a background, which is given on them and on the first two old rows.
+
+    Short waves die away sooner than long ones. With `levelling` the zonal mean keeps what its slope has gained.
+    """
+    waves = np.fft.rfft(planes[:, :2] - background[:, -2:], axis=2)
+    edge, slope = waves[:, :1], (waves[:, :1] - waves[:, 1:]) / (lat[1] - lat[0])
     distance = (lat[0] - added)[:, None]
-    mean_slope = slope.mean(axis=2, keepdims=True)
-    rows = background[:, :-2] + edge * np.exp(-((distance / _EDDY_DEGREES) ** 2))
-    rows += (slope - mean_slope) * distance * np.exp(-distance / _EDDY_SLOPE_DEGREES)
-    if np.ptp(background, axis=1).any() or not background.any():
-        rows += mean_slope * distance * np.exp(-distance / _EDDY_SLOPE_DEGREES)
-    else:
-        rows += mean_slope * _MEAN_SLOPE_DEGREES * np.tanh(distance / _MEAN_SLOPE_DEGREES)
-    return np.append(added, lat), np.concatenate([rows, planes], axis=1)
+    reach = _EDDY_DEGREES / np.hypot(1, np.arange(waves.shape[2]) / _LONG_WAVES)
+    gain = distance * np.exp(-2 * distance / reach)
+    if levelling:
+        gain[:, :1] = _LEVELLING_DEGREES * np.tanh(distance / _LEVELLING_DEGREES)
+    departure = np.fft.irfft(edge * np.exp(-((distance / reach) ** 2)) + slope * gain, planes.shape[2], axis=2)
+    return np.append(added, lat), np.concatenate([background[:, :-2] + departure, planes], axis=1)
 
 
 def _capped(lat: Floats, planes: Floats, is_wind: bool) -> tuple[Floats, Floats]:

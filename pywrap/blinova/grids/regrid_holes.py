@@ -28,7 +28,7 @@ def filled(planes: Floats, *, periodic: bool) -> Floats:
 def _fill(planes: Floats, holes: NDArray[np.bool_], periodic: bool) -> Floats:
     known = np.where(holes, 0.0, planes)
     if holes.sum() > _MOST_UNKNOWNS:
-        counts = _block_sums(~holes[None] * 1.0)
+        counts = _block_sums((~holes[None]).astype(float))
         coarse = _fill(_block_sums(known) / np.maximum(counts, 1), counts[0] == 0, periodic)
         fine = coarse.repeat(2, axis=1).repeat(2, axis=2)[:, : holes.shape[0], : holes.shape[1]]
         return np.where(holes, fine, known)

@@ -1,7 +1,7 @@
 """What follows a forecast: its scores, its copies in other formats, and its report."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from blinova.formats.fields import open_fields
+from blinova.formats.grads import write_grads
+from blinova.formats.records import write_records
 from blinova.formats.select import has, source_of
 from blinova.formats.series import open_result
 from blinova.formats.tables import csv_bytes
@@ -24,6 +26,8 @@ from blinova.runner.timeline import Timeline
 from blinova.verification import verify
 from blinova.verification.regions import parse_regions
 from blinova.verification.summary import summary_lines
+
+_COPIERS: dict[str, Callable[..., object]] = {"grads": write_grads, "records": write_records}
 
 
 @dataclass(frozen=True)
@@ -96,4 +100,7 @@ def finish(
                 lines=lines,
             )
             folder.write(report)
+        for form in dict.fromkeys(case[Output].copies):
+            for name, path in paths.items():
+                _COPIERS[form](outputs[name], path, claim=folder.claim)
     return [*lines, *summary_lines(scores)]

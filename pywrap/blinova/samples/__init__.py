@@ -38,4 +38,4 @@ def land_polygons() -> "MultiPolygon":
     """The land in degrees of longitude (-180 to 180) and latitude."""
     import shapely
 
-    return shapely.MultiPolygon(shapely.from_wkb(path("coast").read_bytes()))
+    return shapely.MultiPolygon(shapely.get_parts(shapely.from_wkb(path("coast").read_bytes())))

@@ -1,0 +1,48 @@
+"""The kind of a file, by its first bytes and never by its name."""
+
+import re
+from pathlib import Path
+
+from blinova.errors import InputError
+from blinova.namelist.text import decode
+
+_HEAD_BYTES = 1 << 16
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+
+
+def kind_of(path: Path, source: str) -> str:
+    """NetCDF, Zarr, GRIB, GrADS, layout, archive; or else text or binary."""
+    if path.is_dir():
+        if any((path / name).exists() for name in ("zarr.json", ".zgroup")):
+            return "Zarr"
+        raise InputError(f"{source}: is a folder. Name its files, as in '{source}/*.nc'.")
+    head = head_of(path, source)
+    if re.match(rb"CDF[\x01\x02\x05]", head) or any(head.startswith(_HDF5, offset) for offset in (0, 512, 1024)):
+        return "NetCDF"
+    if re.match(rb"PK\x03\x04|\x1f\x8b\x08|BZh\d1AY", head):
+        return "archive"
+    if head.startswith(b"GRIB") or re.search(rb"GRIB...[\x01\x02]", head[:16384], re.DOTALL):
+        return "GRIB"
+    try:
+        text = decode(head, source)
+    except InputError:
+        return "binary"
+    if re.search(r"^[ \t]*[&$]layout\b", text, re.IGNORECASE | re.MULTILINE):
+        return "layout"
+    if re.search(r"^[ \t]*(dset|xdef)[ \t]", text, re.IGNORECASE | re.MULTILINE):
+        return "GrADS"
+    return "binary" if len(re.findall(r"[\x01-\x08\x0e-\x19]", text)) > len(text) / 100 else "text"
+
+
+def head_of(path: Path, source: str) -> bytes:
+    try:
+        if not path.is_file():
+            cause = "is not an ordinary file. Save it to one" if path.exists() else "no such file. Check the name"
+            raise InputError(f"{source}: {cause}.")
+        with path.open("rb") as stream:
+            head = stream.read(_HEAD_BYTES)
+    except OSError as error:
+        raise InputError(f"{source}: cannot be read ({error.strerror}).") from None
+    if not head:
+        raise InputError(f"{source}: is empty. Fetch or write it again.")
+    return head

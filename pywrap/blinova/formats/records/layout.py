@@ -1,0 +1,144 @@
+"""The namelist that describes a bare file."""
+
+import math
+
+import numpy as np
+
+from blinova.errors import InputError
+from blinova.formats.axes import Floats, gaussian_latitudes
+from blinova.formats.binary import BYTE_ORDERS, NUMBER_TYPES
+from blinova.formats.limits import LONGEST_AXIS, LONGEST_RECORD_BYTES, MOST_POINTS, MOST_RECORDS, MOST_VARIABLES
+from blinova.formats.times import parse_time
+from blinova.namelist.declare import Group, Source, setting
+
+AXES = ("lon", "lat", "level", "variable", "time", "member")
+_MOST_HOURS = 1e8
+
+
+class Layout(Group, name="layout"):
+    """How the values lie in a file that a Fortran program wrote."""
+
+    file: Source = setting(meaning="The bare file.")
+    variables: tuple[str, ...] = setting(meaning="Their names, in the order of the file.")
+    columns: int = setting(meaning="Points along a latitude circle.", low=1, high=LONGEST_AXIS)
+    rows: int = setting(meaning="Points along a meridian.", low=1, high=LONGEST_AXIS)
+    units: tuple[str, ...] = setting(default=(), meaning="One for each variable. By default judged from the values.")
+    surface: tuple[str, ...] = setting(default=(), meaning="The variables that have no levels.")
+    levels: tuple[float, ...] = setting(default=(), meaning="The levels, in the order of the file.")
+    level_unit: str = setting(default="hPa", meaning="Of the levels: a pressure, or a word such as 'sigma'.")
+    first_longitude: float = setting(default=0.0, meaning="Of the first column.", unit="degrees", low=-360, high=360)
+    longitude_step: float | None = setting(
+        default=None, meaning="By default the columns go round the globe.", unit="degrees", low=-360, high=360
+    )
+    longitudes: tuple[float, ...] = setting(default=(), meaning="Of every column, if uneven.", unit="degrees")
+    first_latitude: float | None = setting(default=None, meaning="Of the first row.", unit="degrees", low=-90, high=90)
+    latitude_step: float | None = setting(
+        default=None,
+        meaning="Negative from north to south. By default the rows end at minus the first latitude.",
+        unit="degrees",
+        low=-180,
+        high=180,
+    )
+    gaussian: bool = setting(default=False, meaning="Gaussian latitudes, from the pole nearer to first_latitude.")
+    latitudes: tuple[float, ...] = setting(
+        default=(), meaning="Of every row, if uneven.", unit="degrees", low=-90, high=90
+    )
+    start: str = setting(default="2000-01-01T00:00", meaning="The first time.")
+    step_hours: float = setting(
+        default=24.0, meaning="From one time to the next.", unit="h", low=1 / 3600, high=_MOST_HOURS
+    )
+    hours: tuple[float, ...] = setting(
+        default=(), meaning="Of every time since the start, if uneven.", unit="h", low=0, high=_MOST_HOURS
+    )
+    members: tuple[int, ...] = setting(default=(), meaning="The numbers of an ensemble's members.")
+    order: tuple[str, ...] = setting(
+        default=AXES, meaning="The axes, the fastest first; those left out follow.", choices=AXES
+    )
+    missing: float | None = setting(default=None, meaning="The code for a missing value.")
+    format: str | None = setting(default=None, meaning="The FORMAT of a text file, or '*' for numbers in free form.")
+    access: str | None = setting(
+        default=None, meaning="By default sequential if there are record markers.", choices=("sequential", "direct")
+    )
+    numbers: str | None = setting(
+        default=None, meaning="Their type. By default single or double, whichever fits.", choices=NUMBER_TYPES
+    )
+    byte_order: str | None = setting(default=None, meaning="By default found from the file.", choices=BYTE_ORDERS)
+    record_bytes: int | None = setting(
+        default=None, meaning="Of a direct-access record. By default just one field.", low=1, high=LONGEST_RECORD_BYTES
+    )
+    header_records: int = setting(default=0, meaning="Records or lines before the data.", low=0, high=MOST_RECORDS)
+    time_header_records: int = setting(
+        default=0, meaning="Records or lines before each time.", low=0, high=MOST_RECORDS
+    )
+    record_header_bytes: int = setting(
+        default=0, meaning="Bytes before the values in each record, such as a date.", low=0, high=LONGEST_RECORD_BYTES
+    )
+
+    def check(self) -> None:
+        self._check_variables()
+        self._check_grid()
+        try:
+            parse_time(self.start)
+        except InputError:
+            raise self.fault("start", f"is '{self.start}', which is no time of the form 2021-02-14T06:00") from None
+        for key in ("variables", "levels", "hours", "members", "order", "latitudes", "longitudes"):
+            if len(set(getattr(self, key))) < len(getattr(self, key)):
+                raise self.fault(key, "gives a value twice")
+        inner = self.axes[: self.axes.index("time")]
+        if not self.hours and any(self.size_of(axis) > 1 for axis in self.axes[len(inner) + 1 :] if axis != "member"):
+            raise self.fault("hours", "must list the times, since they are not the slowest axis")
+
+    def _check_variables(self) -> None:
+        if not 0 < len(self.variables) <= MOST_VARIABLES or not all(self.variables):
+            raise self.fault("variables", f"must name from 1 to {MOST_VARIABLES} variables")
+        if taken := set(self.variables) & {*AXES, "lev"}:
+            raise self.fault("variables", f"cannot name one '{min(taken)}', which is an axis")
+        if self.units and len(self.units) != len(self.variables):
+            raise self.fault("units", f"must give one unit for each of the {len(self.variables)} variables")
+        if unknown := set(self.surface) - set(self.variables):
+            raise self.fault("surface", f"names '{min(unknown)}', which is not among the variables")
+        if self.surface and len(self.levels) > 1 and self.axes.index("level") > self.axes.index("variable"):
+            raise self.fault("surface", "needs an order in which 'level' comes before 'variable'")
+
+    def _check_grid(self) -> None:
+        if self.columns * self.rows > MOST_POINTS or (self.gaussian and self.rows > 8192):
+            raise self.fault("rows", f"and columns make too large a grid; the limit is {MOST_POINTS} points")
+        for key, count in (("latitudes", self.rows), ("longitudes", self.columns)):
+            if len(getattr(self, key)) not in (0, count):
+                raise self.fault(key, f"must list {count} values, not {len(getattr(self, key))}")
+        if not self.latitudes and self.first_latitude is None:
+            raise self.fault("first_latitude", "must be given: 90 if the rows run from the north pole, or -90")
+        for key, axis in (("latitude_step", self.lat), ("longitude_step", self.lon)):
+            if axis.size > 1 and axis[0] == axis[1]:
+                raise self.fault(key, "must be given, and not be 0")
+        if np.abs(self.lat).max() > 90.001:
+            raise self.fault("latitude_step", f"takes the last row to latitude {self.lat[-1]:g}. Check its sign")
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return self.order + tuple(axis for axis in AXES if axis not in self.order)
+
+    def size_of(self, axis: str) -> int:
+        listed = {"level": self.levels, "variable": self.variables, "time": self.hours, "member": self.members}
+        return {"lon": self.columns, "lat": self.rows}.get(axis) or len(listed[axis]) or 1
+
+    @property
+    def values_per_time(self) -> int:
+        """Of one member."""
+        planes = sum(1 if name in self.surface else self.size_of("level") for name in self.variables)
+        return planes * self.columns * self.rows
+
+    @property
+    def lon(self) -> Floats:
+        step = 360 / self.columns if self.longitude_step is None else self.longitude_step
+        return np.array(self.longitudes) if self.longitudes else self.first_longitude + step * np.arange(self.columns)
+
+    @property
+    def lat(self) -> Floats:
+        if self.latitudes or self.first_latitude is None:
+            return np.array(self.latitudes)
+        if self.gaussian:
+            return gaussian_latitudes(self.rows) * -math.copysign(1, self.first_latitude)
+        if self.latitude_step is None:
+            return np.linspace(self.first_latitude, -self.first_latitude, self.rows)
+        return self.first_latitude + self.latitude_step * np.arange(self.rows)
