@@ -44,7 +44,7 @@ class Coordinates:
         for dim, size in stored.sizes.items():
             if size > LONGEST_AXIS:
                 raise ValueError(f"its axis {dim} has {size} entries, and the limit is {LONGEST_AXIS}")
-        for name, variable in self.stored.items():
+        for name, variable in sorted(self.stored.items(), key=lambda item: item[0] not in ("valid_time", *stored.dims)):
             role = axes.role_of(name, variable)
             is_plain = name in stored.coords or name.lower() not in ("t", "p", "z", "pres", "pressure")
             if role and is_plain and variable.ndim <= {"lat": 3, "lon": 3, "time": 2}.get(role, 1):
@@ -98,8 +98,8 @@ class Coordinates:
     def _scatter(self, lat: xr.Variable, lon: xr.Variable) -> None:
         dims = ("y", "x") if lat.ndim == 2 else ("station",)
         self.horizontal = dict(zip(map(str, lat.dims), dims, strict=True))
-        self.positions = {"lat": xr.Variable(dims, lat.values.astype(float))}
-        self.positions["lon"] = xr.Variable(dims, lon.values.astype(float))
+        for name, given, largest in (("lat", lat, 90.001), ("lon", lon, 720 if lat.ndim == 2 else 360)):
+            self.positions[name] = xr.Variable(dims, np.where(np.abs(given.values) <= largest, given.values, np.nan).astype(float))
         for time in self.by_role.get("time", []):
             if time.dims == lat.dims:
                 self.positions["report_time"] = xr.Variable(dims, times.finest(time.values))

@@ -1,6 +1,7 @@
 """One stored dataset as pieces with our names and axes."""
 
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from blinova.formats.variables import AT_SURFACE, KNOWN, ON_LEVELS
 
 _HEIGHTS = {500.0: (4850, 5980), 850.0: (1150, 1650), 700.0: (2600, 3250), 300.0: (8300, 9780)}
 """The levels that the median height gives away."""
+_HELPER = re.compile(r".*_(bnds|bounds)|initial_time\d+(_encoded)?")
 _STALE = ("actual_range", "valid_range", "valid_min", "valid_max", "coordinates", "grid_mapping", "bounds")
 
 
@@ -62,7 +64,7 @@ def _pieces(stored: xr.Dataset, coordinates: Coordinates, source: str) -> Iterat
     edges = {str(v.attrs.get(key)) for v in stored.variables.values() for key in ("bounds", "climatology", "edges")}
     for name in map(str, stored.data_vars):
         variable = stored.variables[name]
-        is_helper = name in edges or name.endswith(("_bnds", "_bounds")) or "grid_mapping_name" in variable.attrs
+        is_helper = name in edges or _HELPER.fullmatch(name) or "grid_mapping_name" in variable.attrs
         if is_helper or name in coordinates.used or name == "expver" or variable.size == 0:
             continue
         if len(set(variable.dims)) < variable.ndim:

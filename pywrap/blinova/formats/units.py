@@ -139,5 +139,10 @@ def _size_and_range(name: str, values: NDArray[Any], level: float | None) -> tup
         return median, _MEDIANS.get(target, (-np.inf, np.inf))
     if level is None or not 1 <= level <= 1100:
         return median, (-500.0, 35e3 if level is None else 200e3)
-    height = float(np.interp(-np.log(level), -np.log(list(_STANDARD_HEIGHTS)), list(_STANDARD_HEIGHTS.values())))
+    height = float(standard_height(level))
     return median, (0.8 * height - 450, 1.15 * height + 350)
+
+
+def standard_height(level: Any) -> NDArray[np.float64]:
+    """Of pressures in hPa, in the standard atmosphere, in metres."""
+    return np.asarray(np.interp(-np.log(level), -np.log(list(_STANDARD_HEIGHTS)), list(_STANDARD_HEIGHTS.values())))
