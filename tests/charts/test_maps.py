@@ -50,6 +50,13 @@ def test_maps_are_not_mirrored_and_have_the_land_in_its_place(kind):
     assert on_land.tolist() == [True, True, False]
 
 
+@pytest.mark.parametrize("lat", [[50.0], [10.0, 60.0]])
+def test_stations_on_one_meridian_get_a_frame_with_room(lat):
+    view = View.of(xr.Dataset(coords={"lat": ("station", lat), "lon": ("station", [20.0] * len(lat))}))
+    assert view.shows(*view.project(lat, 20), 0.05).all()
+    assert view.aspect > 0.4
+
+
 def test_a_height_chart_marks_the_low_in_decametres():
     texts = {text.get_text(): text.get_position() for text in height_chart(GLOBE).axes[0].texts}
     assert texts["L"] == pytest.approx(np.ravel(View.polar().project(50, 30)), abs=0.01)

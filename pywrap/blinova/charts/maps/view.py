@@ -47,8 +47,10 @@ class View:
             return cls.polar(pole, float(np.clip((pole * lat).min(), POLAR_EDGE, 70)))
         is_poleward = ((pole * lat).min() > 5 and abs(lat.mean()) > 30) or ("x" in field.dims and abs(lat).max() > 80)
         meridian = 0.0 if goes_round else (west + span / 2 + 180) % 360 - 180
+        if is_poleward and field["lat"].ndim == 2:  # a projected grid stays upright
+            meridian = float(lon[0 if pole * lat[0].mean() <= pole * lat[-1].mean() + 1e-6 else -1, lon.shape[1] // 2])
         x, y = cls(pole * is_poleward, meridian, (0, 0, 0, 0)).project(lat, lon)
-        return cls(pole * is_poleward, meridian, (*_range(x), *_range(y)))
+        return cls(pole * is_poleward, meridian, _frame(x, y, margin=0.06 * (lat.ndim < 2)))
 
     @property
     def aspect(self) -> float:
@@ -102,6 +104,9 @@ def _arc(lon: Values) -> tuple[float, float]:
     return float(np.roll(ordered, -1)[gaps.argmax()]), float(360 - gaps.max())
 
 
-def _range(positions: Values) -> tuple[float, float]:
-    low, high = float(positions.min()), float(positions.max())
-    return (low, high) if high > low else (low - 0.05, high + 0.05)
+def _frame(x: Values, y: Values, margin: float) -> tuple[float, float, float, float]:
+    """The box round some positions, widened so that it is never a sliver."""
+    width, height = float(np.ptp(x)), float(np.ptp(y))
+    across, up = (0.5 + margin) * (max(width, height / 2) or 0.1), (0.5 + margin) * (max(height, width / 8) or 0.1)
+    middle_x, middle_y = float(x.min()) + width / 2, float(y.min()) + height / 2
+    return middle_x - across, middle_x + across, middle_y - up, middle_y + up
