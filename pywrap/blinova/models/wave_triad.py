@@ -68,7 +68,7 @@ def resonance_curve(given: Array) -> Array:
     """Points (point, 2) on the locus of the partners, with NaN between its pieces."""
     if abs(given[0]) < _ROUNDING * abs(given[1]):
         half = -given[1] / 2
-        return np.array([[-6, 1], [6, 1], [np.nan, np.nan], [0, -5], [0, 7]]) * float(half)
+        return np.array([[-6 * half, half], [6 * half, half], [np.nan, np.nan], [0, -5 * half], [0, 7 * half]])
     points = partners(given, np.radians(np.arange(0.05, 360, 0.1))).reshape(-1, 2)
     points = points[~np.isnan(points[:, 0])]
     points = np.vstack([points, -given - points])  # wave 1 lies on the same curve, opposite wave 2
