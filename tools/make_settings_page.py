@@ -7,11 +7,11 @@ from collections import defaultdict
 from dataclasses import MISSING
 from pathlib import Path
 
-from blinova.runner.cases import groups_of
-
+from blinova.formats.records import Layout
 from blinova.models import registry
 from blinova.namelist.declare import Group, Setting, declarations
 from blinova.namelist.writing import range_of, summary_of, type_of, value_text
+from blinova.runner.cases import groups_of
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "settings.md"
 HEAD = """# Settings
@@ -28,10 +28,12 @@ def users_by_group() -> dict[type[Group], list[str]]:
     for model in registry.SUMMARIES:
         for group in groups_of(model):
             users[group].append(model)
-    return users
+    return users | {Layout: []}
 
 
 def in_words(models: list[str]) -> str:
+    if not models:
+        return "a namelist of its own, which stands for the data file: see [Formats](formats.md)"
     kinds = {"model": registry.SUMMARIES, "forecast": registry.FORECASTS, "calculation": registry.CALCULATIONS}
     for kind, names in kinds.items():
         if models == list(names):

@@ -196,6 +196,7 @@ def test_a_wildcard_works_in_a_folder_with_brackets_in_its_name(tmp_path):
         ("toy.label=a = b, c!", "label", "a = b, c!"),
         ("toy.label='quoted'", "label", "quoted"),
         ("toy.names=a, b c", "names", ("a", "b c")),
+        ("toy.names=a=35,-12,b", "names", ("a=35,-12", "b")),
         ("toy.file=/my data/a.nc,sample:gfs", "file", ("/my data/a.nc", "sample:gfs")),
     ],
 )

@@ -179,7 +179,8 @@ def _override_words(setting: Setting, text: str) -> list[syntax.Word]:
     if setting.kind not in (str, Source) or not text or text[0] in "'\"":
         return syntax.parse_words(text, OVERRIDE_PLACE)
     is_whole = not setting.is_list or (setting.kind is Source and os.path.lexists(text))
-    return [syntax.Word(part) for part in ([text] if is_whole else text.split(","))]
+    comma = r",(?!\s*[-+.0-9])" if setting.kind is str and "=" in text else ","  # as in europe=35,75,-12,42
+    return [syntax.Word(part) for part in ([text] if is_whole else re.split(comma, text))]
 
 
 @contextmanager

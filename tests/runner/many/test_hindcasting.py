@@ -80,9 +80,9 @@ def test_resume_does_only_what_is_missing(season, tmp_path, monkeypatch):
 
 def test_an_ensemble_is_kept_in_zarr_on_a_regular_grid_and_overwrite_removes_it(season, tmp_path):
     case = season(range(3), "&hindcast forecasts = 'zarr', forecast_spacing = 10 /\n&ensemble members = 3 /")
-    scores = blinova.hindcast(case, tmp_path / "out").query(
-        "source == 'forecast' and region == 'nh' and lead_hours == 24"
-    )
+    scores = blinova.hindcast(case, tmp_path / "out", overrides={"verify.regions": "europe=35,75,-12,42"})
+    assert set(scores["region"]) == {"europe"}
+    scores = scores.query("source == 'forecast' and lead_hours == 24")
     assert scores[scores["score"].str.startswith("rank_")]["value"].sum() == pytest.approx(1)
     assert scores.query("score in ('crps', 'spread')")["count"].tolist() == [2, 2]
     kept = xr.open_dataset(tmp_path / "out/forecasts.zarr", engine="zarr")["geopotential"]

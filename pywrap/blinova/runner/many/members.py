@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from blinova.formats.fields import open_fields
 from blinova.formats.select import source_of
+from blinova.grids.stations.reports import open_any
 from blinova.models.groups import Initial, Output, Verify
 from blinova.models.initial import Start
 from blinova.namelist.case import Case
@@ -25,7 +25,7 @@ def resolved(case: Case) -> Case:
     if Ensemble not in case:
         return case
     ensemble, initial = case[Ensemble], case[Initial]
-    analysis = open_fields(initial.file) if initial.file else xr.Dataset()
+    analysis = open_any(initial.file) if initial.file else xr.Dataset()
     held = analysis.sizes.get("member", 1)
     is_whole = held > 1 and initial.member is None
     method = ensemble.method or ("analysis" if is_whole else "waves" if initial.file else "noise")
@@ -46,7 +46,7 @@ def numbers(case: Case) -> list[int]:
     """Those of a resolved case's members."""
     ensemble = case[Ensemble]
     if ensemble.method == "analysis":
-        return list(open_fields(case[Initial].file)["member"].to_numpy()[: ensemble.members].tolist())
+        return list(open_any(case[Initial].file)["member"].to_numpy()[: ensemble.members].tolist())
     return list(range(ensemble.members or 0))
 
 

@@ -4,8 +4,8 @@ import functools
 
 import xarray as xr
 
-from blinova.formats.fields import open_fields
 from blinova.formats.tables import csv_bytes
+from blinova.grids.stations.reports import open_any
 from blinova.models.groups import Initial, Verify
 from blinova.namelist.case import Case
 from blinova.namelist.declare import Source, is_in_memory
@@ -41,7 +41,7 @@ def _opened(files: tuple[Source, ...], token: str) -> tuple[Source, ...]:
 @functools.lru_cache(maxsize=4)
 def _kept_open(files: tuple[str, ...], token: str) -> xr.Dataset:
     """The token keeps a cluster's worker from using files that it opened for an earlier hindcast."""
-    return open_fields(files)
+    return open_any(files)
 
 
 def forget() -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from blinova.formats.fields import open_fields
+from blinova.grids.stations.reports import open_any
 from blinova.models.groups import Initial, Verify
 from blinova.namelist.case import Case
 from blinova.verification import verify
@@ -17,7 +17,7 @@ from blinova.verification.table import COLUMNS
 
 def analysis_of(case: Case) -> xr.Dataset:
     """The verifying analyses; of an ensemble analysis, the member that the run started from, or else the first."""
-    analysis, member = open_fields(case[Verify].file or case[Initial].file), case[Initial].member
+    analysis, member = open_any(case[Verify].file or case[Initial].file), case[Initial].member
     if "member" not in analysis.dims:
         return analysis
     return analysis.sel(member=member) if member in analysis["member"].to_numpy() else analysis.isel(member=0)
@@ -29,16 +29,17 @@ def score(case: Case, result: xr.Dataset) -> pd.DataFrame:
     pairing = Pairing(result, analysis)
     if not pairing.matched:
         return pd.DataFrame(columns=COLUMNS)
-    scores = verify(result, analysis, climatology=settings.climatology)
+    regions, climatology = settings.regions or None, settings.climatology or None
+    scores = verify(result, analysis, climatology=climatology, regions=regions, waves=settings.waves)
     if "member" not in result.dims:
         return scores
-    return pd.DataFrame([*scores.itertuples(index=False), *_ranks(pairing, scores)], columns=COLUMNS)
+    return pd.DataFrame([*scores.itertuples(index=False), *_ranks(pairing, scores, regions)], columns=COLUMNS)
 
 
-def _ranks(pairing: Pairing, scores: pd.DataFrame) -> list[tuple[object, ...]]:
+def _ranks(pairing: Pairing, scores: pd.DataFrame, regions: tuple[str, ...] | None) -> list[tuple[object, ...]]:
     """The rank histogram of the main field, as the scores rank_0 to rank_N."""
     variable, level, region = main_scores(scores)[0].iloc[0][["variable", "level", "region"]]
-    (weights,) = region_weights(pairing.grid, parse_regions(region).values())
+    (weights,) = region_weights(pairing.grid, [parse_regions(regions)[region]])
     return [
         ("forecast", variable, level, region, pair.lead_hours, f"rank_{rank}", share)
         for pair in pairing.pairs(variable, None if np.isnan(level) else level)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from blinova.errors import InputError
-from blinova.formats.fields import open_fields
 from blinova.formats.select import source_of
 from blinova.formats.times import Times, parse_time, time_text
+from blinova.grids.stations.reports import open_any
 from blinova.models.groups import Initial, Run, Verify
 from blinova.namelist.case import Case
 from blinova.namelist.declare import Source
@@ -54,7 +54,7 @@ def plan(case: Case) -> Starts:
 
 def _times(files: tuple[Source, ...]) -> tuple[Times, str]:
     """The times of some files, and a sentence about them."""
-    fields = open_fields(files)
+    fields = open_any(files)
     if "time" not in fields.coords:
         raise InputError(f"{source_of(fields)}: has no dates, so it cannot serve a hindcast.")
     times = np.unique(fields["time"].to_numpy().astype("datetime64[s]"))
