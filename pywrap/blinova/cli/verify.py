@@ -26,14 +26,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from pathlib import Path
-
     from blinova.formats.tables import csv_bytes
     from blinova.verification import verify
 
-    in_folder = Path(arguments.forecast) / "result.nc"
     scores = verify(
-        str(in_folder) if in_folder.is_file() else arguments.forecast,
+        arguments.forecast,
         arguments.analysis,
         climatology=arguments.climatology,
         regions=arguments.region,

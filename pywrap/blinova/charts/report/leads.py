@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 MOST_LEADS = 7
 MOST_LEADS_AFTER_THE_ANALYSES = 2
+MOST_FIELDS = 6
+FIRST_FIELDS = ("psl", "pr", "ta", "hus", "ua", "wap", "va", "ps")
 USUAL_LEVELS = {"ta": 850.0, "hus": 850.0, "hur": 700.0, "ua": 250.0, "va": 250.0}
 
 
@@ -76,7 +78,8 @@ def _error_words(forecast: xr.DataArray, outcome: xr.DataArray, view: View) -> s
 def last_fields(result: xr.Dataset, story: Story, view: View) -> "Figure | None":
     """The other variables at the end, each at its usual level. A global forecast is shown whole."""
     fields = []
-    for name in [name for name in map_variables(result) if name != story.field.name][:8]:
+    names = [name for name in map_variables(result) if name not in (story.field.name, "orog")]
+    for name in sorted(names, key=lambda name: (*FIRST_FIELDS, name).index(name))[:MOST_FIELDS]:
         level = min(levels_of(result, name), key=lambda each: abs((each or 0) - USUAL_LEVELS.get(name, 500.0)))
         field = at_level(result, name, level)
         assert field is not None
