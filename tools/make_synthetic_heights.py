@@ -1,4 +1,4 @@
-"""Write runs/data/synthetic-heights.nc: invented 500 hPa heights over the Atlantic, for runs/eof_regression.nml.
+"""Write runs/data/synthetic-heights.nc: invented 500 hPa heights over the Atlantic, for runs/eof-regression.nml.
 
 Three waves drift east and forget their past within a week or two. As in Repinskaya's archive, there is a chart every
 third day from February to May of 14 years.

@@ -167,7 +167,7 @@ def test_unusable_settings_are_refused(archive, keys, message):
 
 
 def test_the_namelist_runs(cli, runs, tmp_path):
-    assert cli("run", runs / "eof_regression.nml", "-o", tmp_path).status == 0
+    assert cli("run", runs / "eof-regression.nml", "-o", tmp_path).status == 0
     scores = pd.read_csv(tmp_path / "scores.csv").query("score == 'rmse' and lead_hours == 72").set_index("source")
     assert scores.loc["forecast", "high"] < scores.loc[["persistence", "climatology"], "low"].min()
     assert storage.load(tmp_path / "fitted.nc").labels == ["zg@500"]

@@ -161,7 +161,7 @@ def test_unusable_input_is_refused(keys, message):
 
 
 def test_the_namelist_runs_and_states_the_sensitivity(cli, runs, tmp_path):
-    outcome = cli("run", runs / "monthly_anomaly.nml", "-o", tmp_path, "--set", "monthly_anomaly.heights=0")
+    outcome = cli("run", runs / "monthly-anomaly.nml", "-o", tmp_path, "--set", "monthly_anomaly.heights=0")
     assert outcome.status == 0
     assert "With α/ω changed" in outcome.out
     assert (tmp_path / "figures/monthly_anomaly.png").exists()
