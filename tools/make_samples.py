@@ -1,0 +1,75 @@
+"""Cut the embedded samples from the source files that pywrap/blinova/samples/CREDITS.md names.
+
+python tools/make_samples.py FOLDER        (needs pyshp)
+"""
+
+import argparse
+import shutil
+from pathlib import Path
+
+import numpy as np
+import shapefile
+import shapely
+import xarray as xr
+
+from blinova import samples
+from blinova.formats import cf
+from blinova.formats.fields import open_fields
+
+TARGET = Path(__file__).parent.parent / "pywrap" / "blinova" / "samples"
+MOST_BYTES = 8_000_000
+MID_MONTHS = np.arange("1965-01", "1966-01", dtype="datetime64[M]").astype("datetime64[ns]") + np.timedelta64(14, "D")
+"""The dates given to a climatology."""
+
+
+def write(name: str, dataset: xr.Dataset, title: str, **bits: int | None) -> None:
+    """Keep the named variables, each rounded to so many binary places so that it compresses well."""
+    kept = dataset[list(bits)].drop_vars("init_time", errors="ignore").drop_encoding()
+    for variable, places in bits.items():
+        field = kept[variable]
+        rounded = field if places is None else (field * 2.0**places).round() / 2.0**places
+        levels = {"levels": field.attrs["levels"]} if "levels" in field.attrs else {}
+        kept[variable] = rounded.astype(np.float32).drop_attrs(deep=False).assign_attrs(levels)
+        kept[variable].encoding = {"zlib": True, "complevel": 9}
+    kept.attrs = {"title": title}
+    cf.write_netcdf(kept, TARGET / samples.FILES[name])
+
+
+def analyses(folder: Path) -> None:
+    era5 = open_fields(folder / "era5-levels-members.grib")
+    write("era5-2017", era5, "ERA5 ensemble, Copernicus Climate Change Service", zg=8, ta=11)
+    era5 = open_fields(folder / "era5_tl31_19590102T00.nc")
+    aloft = {"zg": 5, "ta": 7, "ua": 7, "va": 7, "hus": None, "clw": 27, "cli": 27}
+    write("era5-1959", era5, "ERA5, Copernicus Climate Change Service", **aloft, tos=7, siconc=10)
+    gfs = open_fields(folder / "gfs.t12z.pgrbf120.2p5deg.grib2")
+    aloft = {"zg": 4, "ta": 4, "ua": 4, "va": 4, "hur": 0, "clw": 27}
+    write("gfs", gfs, "GFS forecast for 120 h, NOAA", **aloft, ps=1, psl=1, orog=3, ts=7, sftlf=10, siconc=10)
+    write("z500-februaries", open_fields(folder / "z500-februaries.nc"), "Monthly mean height, NCAR", zg=4)
+    shutil.copyfile(folder / "radiosondes-z500-2008120812.csv", TARGET / samples.FILES["radiosondes"])
+
+
+def boundaries(folder: Path) -> None:
+    write("relief", open_fields(folder / "etopo60.cdf").clip(min=0), "ETOPO60 above sea level, NOAA", orog=0)
+    land, island, ice_shelf = 1, 3, 4
+    mask = open_fields(folder / "landsea.nc")["LSMASK"].isin([land, island, ice_shelf])
+    write("land", mask.to_dataset(name="sftlf"), "Land mask, NCAR", sftlf=None)
+    sea = open_fields(folder / "sstdata_netcdf.nc").assign_coords(time=MID_MONTHS)
+    write("sea-temperature", sea, "STR climatology for 1950 to 1979, NCAR", tos=7)
+    cloud = open_fields(folder / "esku_heat_budget.cdf").assign_coords(time=MID_MONTHS)
+    write("ocean-cloud", cloud, "Ocean climatology, Esbensen and Kushnir", clt=10)
+
+
+def coast(folder: Path) -> None:
+    shapes = [shapely.geometry.shape(each) for each in shapefile.Reader(folder / "coast/ne_110m_land.shp").shapes()]
+    polygons = shapely.get_parts(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+    (TARGET / samples.FILES["coast"]).write_bytes(shapely.MultiPolygon(polygons).wkb)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Cut the embedded samples from their sources.")
+    parser.add_argument("folder", type=Path)
+    for make in (analyses, boundaries, coast):
+        make(parser.parse_args().folder)
+    total = sum((TARGET / name).stat().st_size for name in samples.FILES.values())
+    print(f"{total / 1e6:.2f} MB")
+    raise SystemExit(total > MOST_BYTES)
