@@ -18,7 +18,12 @@ from blinova.grids.regrid import gaussian_grid, regrid
 
 ENCODINGS = {
     "compressed, as ERA5 comes now": {"dtype": "float32", "zlib": True, "complevel": 1},
-    "16-bit, as ERA5 came before": {"dtype": "int16", "scale_factor": 0.25, "add_offset": 53000.0, "_FillValue": -32767},
+    "16-bit, as ERA5 came before": {
+        "dtype": "int16",
+        "scale_factor": 0.25,
+        "add_offset": 53000.0,
+        "_FillValue": -32767,
+    },
     "plain single precision": {"dtype": "float32"},
 }
 

@@ -99,7 +99,9 @@ class Coordinates:
         dims = ("y", "x") if lat.ndim == 2 else ("station",)
         self.horizontal = dict(zip(map(str, lat.dims), dims, strict=True))
         for name, given, largest in (("lat", lat, 90.001), ("lon", lon, 720 if lat.ndim == 2 else 360)):
-            self.positions[name] = xr.Variable(dims, np.where(np.abs(given.values) <= largest, given.values, np.nan).astype(float))
+            self.positions[name] = xr.Variable(
+                dims, np.where(np.abs(given.values) <= largest, given.values, np.nan).astype(float)
+            )
         for time in self.by_role.get("time", []):
             if time.dims == lat.dims:
                 self.positions["report_time"] = xr.Variable(dims, times.finest(time.values))

@@ -7,7 +7,7 @@ from blinova.errors import InputError
 from blinova.namelist.text import decode
 
 _HEAD_BYTES = 1 << 16
-_HDF5 = b"\x89HDF\r\n\x1a\n"
+_HDF5 = b"\x89HDF"
 
 
 def kind_of(path: Path, source: str) -> str:

@@ -79,7 +79,7 @@ class Piece:
         """Finds the usual codes for a missing value too, which files often fail to declare."""
         missing: NDArray[np.bool_] = ~(np.abs(stored) < _HUGE)
         if self.name not in ("orog", "streamfunction"):
-            missing |= np.isin(stored.astype(np.float32), np.array(_MISSING_CODES, np.float32))
+            missing |= np.isin(np.where(missing, 0, stored).astype(np.float32), np.array(_MISSING_CODES, np.float32))
         return missing
 
     def _sample(self, stored: NDArray[Any]) -> NDArray[Any]:

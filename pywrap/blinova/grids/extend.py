@@ -12,8 +12,8 @@ import xarray as xr
 from blinova.errors import InputError
 from blinova.formats.axes import Floats, goes_round
 from blinova.formats.fields import open_fields
-from blinova.formats.units import standard_height
 from blinova.formats.select import require_complete, source_of
+from blinova.formats.units import standard_height
 from blinova.formats.variables import WINDS
 from blinova.grids.regrid import horizontal_last, within_bounds
 from blinova.grids.regrid_holes import filled
