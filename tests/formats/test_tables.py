@@ -50,6 +50,7 @@ SAME = {
     "long headers that hold the names": CLEAN.replace("\n", ",0\n").replace(
         "depth,0", "depth,Date and station of the depth"
     ),
+    "a long comment": "# and so on\n" * 1000 + CLEAN,
     "header in a comment": "# survey\n# " + CLEAN,
     "group names": "when,where,what\n" + CLEAN,
     "row of units": CLEAN.replace("depth\n", "depth\n,,cm\n")
@@ -107,6 +108,8 @@ REFUSED = {
     r"'depth \(kg\)' is in 'kg', which cannot be turned into m": CLEAN.replace("depth", "depth (kg)"),
     r"both stand for depth": "date,station,depth,Depth\n2020-01-13,Alpha,1,2\n",
     r"a header but no rows": "date,station,depth\n",
+    r":1: this line has over 200,000 characters": '{"a": 1},' * 30000,
+    r"has 3,003 columns": CLEAN.replace("\n", ",x" * 3000 + "\n"),
     r"holds no table": "# nothing\n\n",
 }
 
@@ -159,6 +162,11 @@ def test_words_within_headers_are_not_taken_for_columns(read):
     columns = [Column(name, required=False) for name in ("day", "rain", "snow")]
     table = read("day,Upper rain gauge,Upper snow pillow\n1,2,3\n", columns, others=True)
     assert list(table.columns) == ["day", "Upper rain gauge", "Upper snow pillow"]
+
+
+def test_a_row_that_starts_like_a_comment_is_reported(read, caplog):
+    assert len(read(CLEAN.replace("2020-01-14", "#2020-01-14"))) == 2
+    assert "table.csv:3: left out 1 rows" in caplog.text
 
 
 def test_codes_are_gaps_unless_they_lie_among_the_values(read):

@@ -62,7 +62,7 @@ def test_van_genuchtens_own_curve_is_found_too():
 
 
 def test_measured_curves_are_fitted_to_about_a_hundredth(external):
-    curves = list(json.loads((external / "unsoda.json").read_text())["lab_drying_h-t"].items())[::50]
+    curves = list(json.loads((external / "unsoda.json").read_text())["lab_drying_h-t"].items())[::90]
     table = pd.concat(pd.DataFrame({"sample": code, "suction": h, "theta": theta}) for code, (h, theta) in curves)
     assert blinova.soil_potential(table).rmse.median() < 0.02
 

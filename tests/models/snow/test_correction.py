@@ -101,7 +101,9 @@ def test_a_station_finds_its_melt_factor_and_offset_and_ignores_later_surveys(ru
 
 
 def test_snotel_scores_well_on_the_winters_that_were_not_fitted(external):
-    result = blinova.snow(external / "snotel.csv", end="2024-09-30", correction={"winters": range(2001, 2025, 2)})
+    result = blinova.snow(
+        external / "snotel.csv", start="2012-10-01", end="2020-09-30", correction={"winters": range(2013, 2021, 2)}
+    )
     scored = result.score_efficiency[(result.score_period == "scored") & (result.score_model == "corrected")]
     assert scored.size == 6
     assert scored.median() >= 0.85

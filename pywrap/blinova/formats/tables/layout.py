@@ -6,17 +6,17 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from blinova.errors import InputError
 from blinova.formats.tables.cells import is_missing, looks_numeric
 from blinova.formats.tables.columns import Column, plain
 from blinova.formats.tables.units import parse_unit
 
+LONGEST_LINE, MOST_COLUMNS = 200_000, 2000
 BLANKS = " "
 _SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 _COMMENTS = ("#", "!", "%", "//", "```")
-_SAMPLE_ROWS = 400
+_SAMPLE_ROWS, _SAMPLE_CELLS = 400, 20_000
 _TOTALS = {"total", "totals", "grand_total", "sum", "mean", "average", "итого", "всего", "сумма", "среднее"}
 _WORD = re.compile(r'(?i)"[^"]*"|date\s+time\b|\d[\d./-]{7,9}\s+\d{1,2}:\d\d\S*|\S+(?:\s+[(\[][^()\[\]]{0,40}[)\]])?')
 
@@ -43,11 +43,16 @@ class Layout:
 def find_table(text: str, name: str, wanted: Sequence[Column]) -> Layout:
     """The header is the line that names most of the wanted columns, or else the one above the first numbers."""
     lines = text.split("\n")
-    samples = {each: list(islice(_rows(lines, each, name, is_trial=True), _SAMPLE_ROWS)) for each in _SEPARATORS}
+    if len(longest := max(lines, key=len)) > LONGEST_LINE:
+        cause = f"this line has over {LONGEST_LINE:,} characters, so the file is not a table"
+        raise InputError(f"{name}:{lines.index(longest) + 1}: {cause}. Give one row to a line.")
+    samples = {separator: _sample(lines, separator) for separator in _SEPARATORS}
     if not any(not row.is_comment for row in samples[BLANKS]):
         raise InputError(f"{name}: the file holds no table. It needs a line of column names, and rows below it.")
     separator, header = _by_names(samples, wanted) or _by_shape(samples)
-    rows = [row for row in _rows(lines, separator, name, start=header.line) if not row.is_comment]
+    if len(header.cells) > MOST_COLUMNS:
+        raise InputError(f"{name}: has {len(header.cells):,} columns, and the limit is {MOST_COLUMNS:,}.")
+    rows = _without_comments(list(_rows(lines, separator, name, start=header.line)), len(header.cells), name)
     rows = [row for row in rows if row.cells != header.cells and not _is_rule(row)]
     headers = header.cells
     if rows and _is_units(rows[0]):
@@ -57,6 +62,28 @@ def find_table(text: str, name: str, wanted: Sequence[Column]) -> Layout:
         logger.warning("%s:%d: left out this row of totals.", name, rows.pop().line)
     columns: list[Sequence[str]] = list(zip(*(_fitted(row, headers, name) for row in rows), strict=True))
     return Layout(headers, columns or [()] * len(headers), [row.line for row in rows], separator)
+
+
+def _sample(lines: list[str], separator: str) -> list[Row]:
+    """The first rows. Of a long comment, only the last lines can hold the header."""
+    rows: list[Row] = []
+    cells = 0
+    for row in _rows(lines, separator, "", is_trial=True):
+        if len(rows) >= 3 and all(each.is_comment for each in (*rows[-3:], row)):
+            cells -= len(rows.pop(-3).cells)
+        rows.append(row)
+        cells += len(row.cells)
+        if not row.is_comment and (len(rows) >= _SAMPLE_ROWS or cells > _SAMPLE_CELLS):
+            break
+    return rows
+
+
+def _without_comments(rows: list[Row], width: int, name: str) -> list[Row]:
+    """A row whose first cell is a name like #12 cannot be told from a comment, so it is reported."""
+    hidden = [row for row in rows if row.is_comment and len(row.cells) == width and looks_numeric(row.cells[-1])]
+    if hidden:
+        logger.warning("%s:%d: left out %d rows that start like comments.", name, hidden[0].line, len(hidden))
+    return [row for row in rows if not row.is_comment]
 
 
 def _rows(lines: list[str], separator: str, name: str, start: int = 0, is_trial: bool = False) -> Iterator[Row]:

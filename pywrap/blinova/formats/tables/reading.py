@@ -125,7 +125,11 @@ class _Reader:
         for place, header in self.unused.items():
             cells = self.layout.columns[place]
             if header or any(cells):
-                name = header if header and header not in taken | set(found) else f"{header or 'column'}_{place + 1}"
+                name = (
+                    header
+                    if header and header not in taken and header not in found
+                    else f"{header or 'column'}_{place + 1}"
+                )
                 found[name], self.units[name] = self._guessed(header, cells), unit_of(header)
         return found
 
