@@ -55,7 +55,7 @@ def test_the_first_difference_is_placed():
     assert (first.variable, first.time, first.points) == ("zg", "2000-01-01T12:00", 1)
     assert first.place == {"plev": "550", "lat": "-20", "lon": "120"}
     assert first.b - first.a == pytest.approx(0.5)
-    assert (second.variable, second.extent["lat"]) == ("late", ("-80", "80"))
+    assert (second.variable, second.extent["lat"]) == ("late", [("-80", "80")])
 
 
 @pytest.mark.parametrize(
@@ -81,6 +81,13 @@ def test_names_units_and_axes_are_aligned_and_reported(tmp_path):
     assert "zg is paired with B's z" in str(comparison)
     assert "compared in m" in str(comparison)
     assert not compare(heights(), tmp_path / "b.nc", stored=True)
+
+
+def test_packed_values_agree_to_their_step(tmp_path):
+    packing = {"dtype": "int16", "scale_factor": 0.02, "add_offset": 5500.0, "_FillValue": -32767}
+    heights().to_netcdf(tmp_path / "packed.nc", encoding={"zg": packing})
+    assert compare(heights(), tmp_path / "packed.nc")
+    assert not compare(heights() + 0.05, tmp_path / "packed.nc")
 
 
 def test_a_part_is_compared_where_it_overlaps():
@@ -162,15 +169,12 @@ def test_tables_are_compared_with_their_text_and_dates(tmp_path):
     (tmp_path / "b.csv").write_text("date;site;depth\n2000-01-01;ridge;1,5\n2000-01-03;dale;2\n")
     differences = compare(tmp_path / "a.csv", tmp_path / "b.csv").differences
     assert {each.variable: each.place for each in differences} == {"date": {"row": "#2"}, "site": {"row": "#2"}}
-
-
-def in_blocks_of_one(monkeypatch):
-    monkeypatch.setattr("blinova.porting.alignment.VALUES_PER_BLOCK", 1)
+    assert ("vale", "dale") in [(each.a, each.b) for each in differences]
 
 
 def test_reading_in_blocks_changes_nothing(monkeypatch):
     whole = compare(heights(), changed((2, 1, 1), 1)).to_json()
-    in_blocks_of_one(monkeypatch)
+    monkeypatch.setattr("blinova.porting.alignment.VALUES_PER_BLOCK", 1)
     assert compare(heights(), changed((2, 1, 1), 1)).to_json() == whole
 
 
@@ -208,6 +212,12 @@ def test_no_slip_is_named_for_noise(size):
     assert compare(heights(), noisy).differences[0].slips == []
 
 
+@pytest.mark.parametrize("wild", [(1, 0, 0, 0), (1, 1, -1, -1), 1])
+def test_no_slip_is_named_for_a_blow_up(wild):
+    noise = 1e20 * np.random.default_rng(5).normal(size=Z.shape)
+    assert compare(heights(), changed(wild, noise[wild])).differences[0].slips == []
+
+
 def grown(seed, size=1e-9):
     """A disturbance that grows a hundredfold from one time to the next."""
     growth = size * 100.0 ** np.arange(4).reshape(4, 1, 1, 1)
@@ -215,7 +225,7 @@ def grown(seed, size=1e-9):
 
 
 def test_envelope_passes_rounding_and_catches_a_bug_that_one_tolerance_hides(monkeypatch):
-    in_blocks_of_one(monkeypatch)
+    monkeypatch.setattr("blinova.porting.alignment.VALUES_PER_BLOCK", 1)
     runs, bug = [grown(1), grown(2)], grown(3)
     assert not compare(heights(), grown(3))
     assert compare(heights(), grown(3), envelope=runs)
@@ -228,6 +238,11 @@ def test_envelope_passes_rounding_and_catches_a_bug_that_one_tolerance_hides(mon
 def test_envelope_is_not_widened_by_the_bug_when_the_runs_are_of_the_faulty_side():
     offset = changed(slice(1, None), 0.5) - heights()
     assert not compare(heights(), heights() + offset, envelope=[grown(1) + offset])
+
+
+def test_envelope_keeps_growing_after_one_side_has_blown_up():
+    table = compare(heights(), changed((slice(2, None), slice(None), slice(5)), np.nan), envelope=grown(1)).table
+    assert table["tolerance"].iloc[-1] == pytest.approx(0.01, rel=0.05)
 
 
 def test_envelope_in_another_unit_is_converted():
@@ -247,3 +262,8 @@ def test_envelope_that_says_nothing_is_pointed_out():
 def test_envelope_must_cover_what_is_compared(run):
     with pytest.raises(InputError, match="envelope"):
         compare(heights(), heights(), envelope=run)
+
+
+def test_complex_values_are_refused():
+    with pytest.raises(InputError, match="real and imaginary"):
+        compare(xr.DataArray([1j, 2]), xr.DataArray([1j, 2]))

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_VARIABLES = 6
+LARGEST_DRAWN = 1e150
+"""A run that has blown up can hold values that overflow the scales of a figure."""
 
 
 def comparison_report(comparison: Comparison) -> dict[str, bytes]:
@@ -55,7 +57,7 @@ def growth_figure(tables: dict[str, pd.DataFrame]) -> "Figure":
 
 
 def _draw_growth(axes: "Axes", name: str, rows: pd.DataFrame) -> None:
-    sizes = rows[["largest", "rms", "tolerance"]]
+    sizes = rows[["largest", "rms", "tolerance"]].clip(upper=LARGEST_DRAWN)
     if (sizes > 0).any(axis=None):
         axes.set_yscale("log")
         sizes = sizes.where(sizes > 0)
@@ -89,6 +91,7 @@ def difference_figure(pair: Pair, rows: pd.DataFrame) -> "Figure":
 
 def _draw(axes: "Axes", pair: Pair, values: Array, title: str, detail: str, worst: tuple[int, ...] | None) -> None:
     dims = [str(dim) for dim in pair.grid.dims[1:][-2:]]
+    values = np.clip(values, -LARGEST_DRAWN, LARGEST_DRAWN)
     positions = [_positions(pair, dim) for dim in dims]
     if values.ndim == 1:
         axes.plot(positions[0], values, marker=".")

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from blinova.errors import InputError
 from blinova.formats.units import Unit
 from blinova.grids.regrid import regrid
 from blinova.kernels.library import Array
@@ -37,6 +38,8 @@ class Side:
         values = (regrid(block, *self.onto).transpose(*block.dims) if self.onto else block).to_numpy()
         if values.dtype.kind in "mM":
             return (values - np.zeros((), values.dtype)) / np.timedelta64(1, "s")  # type: ignore[no-any-return]
+        if values.dtype.kind == "c":
+            raise InputError(f"{self.array.name} is complex. Store its real and imaginary parts as two variables.")
         if values.dtype.kind not in "iufb":
             return values.astype(str)
         return np.asarray(values.astype(float) * self.unit.scale + self.unit.offset)

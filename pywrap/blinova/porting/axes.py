@@ -68,6 +68,13 @@ def _nearest(name: str, first: NDArray[Any], second: NDArray[Any]) -> Indices:
     return np.append(usable[positions], -1)[found]  # type: ignore[no-any-return]
 
 
+def stretches(positions: Indices) -> list[tuple[int, int]]:
+    """The first and last of each group of positions. A gap of a quarter of their whole span parts two groups."""
+    ordered = np.unique(positions)
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > max(1, np.ptp(ordered) / 4)) + 1)
+    return [(int(run[0]), int(run[-1])) for run in runs]
+
+
 def extent(values: NDArray[Any]) -> str:
     """An axis in a few words."""
     if values.size <= 2:

@@ -10,6 +10,7 @@ import pandas as pd
 from blinova.namelist.declare import Source
 from blinova.porting import envelope as envelopes
 from blinova.porting.alignment import MismatchError, Pair, align, align_by_position
+from blinova.porting.axes import stretches
 from blinova.porting.measures import COLUMNS, Gaps, Tolerance, measure
 from blinova.porting.names import pair_names, stored_name
 from blinova.porting.slips import find_slips
@@ -26,13 +27,13 @@ class Difference:
     time: str
     place: dict[str, str]
     """The coordinates of the worst point."""
-    a: float
-    b: float
+    a: float | str
+    b: float | str
     tolerance: float
     points: int
     """How many are out of tolerance at that time."""
-    extent: dict[str, tuple[str, str]]
-    """The first and last coordinate of those points on each axis."""
+    extent: dict[str, list[tuple[str, str]]]
+    """The stretches of each axis in which they lie, by their first and last coordinates."""
     slips: list[str]
 
 
@@ -162,16 +163,18 @@ def _order(pair: Pair, time: int, rows: pd.DataFrame) -> tuple[float, str, float
 
 def _difference(pair: Pair, time: int, gaps: Gaps) -> Difference:
     worst, spots = gaps.worst(), np.nonzero(gaps.outside)
+    sides = ((pair.a, pair.times.first), (pair.b, pair.times.second))
+    a, b = (side.read(times[[time]])[worst].item() for side, times in sides)
     return Difference(
         variable=pair.name,
         time=pair.labels[time],
         place=pair.place(worst[1:]),
-        a=float(gaps.a[worst]),
-        b=float(gaps.b[worst]),
+        a=a,
+        b=b,
         tolerance=float(gaps.allowed[worst]),
         points=spots[0].size,
         extent={
-            str(dim): (pair.coordinate(dim, at.min()), pair.coordinate(dim, at.max()))
+            str(dim): [(pair.coordinate(dim, low), pair.coordinate(dim, high)) for low, high in stretches(at)]
             for dim, at in zip(pair.grid.dims[1:], spots[1:], strict=True)
         },
         slips=find_slips(pair, time),

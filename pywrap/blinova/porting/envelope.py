@@ -81,5 +81,7 @@ def _spread(pair: Pair, member: xr.DataArray, label: str, shape: tuple[int, ...]
         values = (values - beside.a.unit.offset) / beside.a.unit.scale * own.unit.scale + own.unit.offset
         sides = [(pair.a, pair.times.first[times]), (pair.b, pair.times.second[times])]
         for index, (side, at) in enumerate(sides):
-            spreads[index, times] = largest_by_map(distance(side.read(at), values))
-    return spreads.min(axis=0)  # type: ignore[no-any-return]
+            origin = side.read(at)
+            is_lost = np.isfinite(values) & ~np.isfinite(origin)
+            spreads[index, times] = largest_by_map(np.where(is_lost, np.inf, distance(origin, values)))
+    return np.nan_to_num(spreads.min(axis=0), posinf=0)  # type: ignore[no-any-return]

@@ -79,8 +79,6 @@ def largest_by_map(values: Array) -> Array:
 class Gaps:
     """The differences of a pair at some times, point by point."""
 
-    a: Array
-    b: Array
     missing: NDArray[np.bool_]
     """Where a value is NaN or infinite, and the user has not excused it."""
     counted: NDArray[np.bool_]
@@ -98,7 +96,7 @@ class Gaps:
         allowed = tolerance.allowed(size, Precision.of(pair))
         if envelope is not None:
             allowed = np.maximum(allowed, envelope[times])
-        return cls(a, b, missing, counted, distance(a, b), size, np.broadcast_to(allowed, a.shape))
+        return cls(missing, counted, distance(a, b), size, np.broadcast_to(allowed, a.shape))
 
     @property
     def outside(self) -> NDArray[np.bool_]:

@@ -62,11 +62,17 @@ def _first(first: "Difference") -> list[str]:
         f"A = {_exact(first.a, first.b)}, B = {_exact(first.b, first.a)}, tolerance {first.tolerance:.3g}."
     ]
     if first.points > 1:
-        spans = [f"{axis} {low}" + (f" to {high}" if high != low else "") for axis, (low, high) in first.extent.items()]
+        spans = [f"{axis} {' and '.join(map(_stretch, runs))}" for axis, runs in first.extent.items()]
         lines.append(f"That is the worst of {first.points} points out of tolerance, within {', '.join(spans)}.")
     return lines
 
 
-def _exact(value: float, other: float) -> str:
+def _stretch(ends: tuple[str, str]) -> str:
+    return " to ".join(dict.fromkeys(ends))
+
+
+def _exact(value: float | str, other: float | str) -> str:
     """With enough digits to tell it from the other."""
+    if isinstance(value, str) or isinstance(other, str):
+        return repr(value)
     return f"{value:.9g}" if f"{value:.9g}" != f"{other:.9g}" else repr(value)
