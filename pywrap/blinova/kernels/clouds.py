@@ -1,0 +1,81 @@
+"""The cloud scheme of Lushev and Matveev (1966). Arrays end in (level, y, x), with the ground first.
+
+A state is total water s and conserved temperature Π. A flow is the wind through each point's eastern and northern
+face times the length of that face, dη/dt at the face above it, and the state of the sides; η is p / 1000 hPa.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from blinova.errors import InputError
+from blinova.kernels.library import Array, bridge, check
+
+MOST_SIDE, MOST_LEVELS = 1000, 60
+_TASK = "the cloud scheme"
+_clouds = bridge("clouds")
+
+
+def _pointwise(name: str, constants: Sequence[float], *fields: ArrayLike) -> Array:
+    arrays = np.array(np.broadcast_arrays(*fields), dtype=float)
+    if not (arrays.size and np.isfinite(arrays).all() and (arrays[0] > 0).all()):
+        raise InputError(f"The values given to {_TASK} must be finite, and the pressures above zero.")
+    return np.reshape(getattr(_clouds, name)(constants, *arrays.reshape(len(fields), -1)), (2, *arrays.shape[1:]))
+
+
+def start_air(constants: Sequence[float], eta: ArrayLike, temperature: ArrayLike, humidity: ArrayLike) -> Array:
+    """The state of observed air, with the usual cloud water where it is cloudy."""
+    return _pointwise("start", constants, eta, temperature, humidity)
+
+
+def diagnose(constants: Sequence[float], eta: ArrayLike, water: ArrayLike, heat: ArrayLike) -> Array:
+    """Temperature and vapour. The rest of the water is cloud."""
+    return _pointwise("diagnose", constants, eta, water, heat)
+
+
+def thresholds(constants: Sequence[float], eta: ArrayLike, temperature: ArrayLike) -> Array:
+    """The specific humidity in the model's cloud, and that from which an observation counts as cloudy."""
+    return _pointwise("thresholds", constants, eta, temperature)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Region:
+    """The fixed parts of a forecast, in SI units."""
+
+    constants: Sequence[float]
+    step: float
+    fallout_rate: float
+    eta: Array
+    faces: Array
+    """η above each level. The last is the lid."""
+    diffusivity: Array
+    """At those faces."""
+    area: Array
+    lid_temperature: Array
+
+    def advance(self, state: Array, flows: Array, count: int, first: int, last: int) -> Array:
+        """The state after steps `first` to `last` of the `count` in which one of two flows changes into the other."""
+        self._check(state, flows)
+        if not 1 <= first <= last <= count < 2**31:
+            raise InputError(f"Steps {first} to {last} do not lie among {count}.")
+        result = np.array(state, dtype=float, order="C")
+        fixed = (self.constants, self.step, self.fallout_rate, self.eta, self.faces, self.diffusivity)
+        arrays = (each.T for each in (self.area, self.lid_temperature, *flows))
+        check(_clouds.advance(*fixed, *arrays, count, first, last, result.T), _TASK)
+        return result
+
+    def _check(self, state: Array, flows: Array) -> None:
+        shape = (len(self.eta), *self.area.shape)
+        fits = (state.shape, flows.shape, self.lid_temperature.shape) == ((2, *shape), (2, 5, *shape), shape[1:])
+        if not (fits and self.faces.shape == self.diffusivity.shape == shape[:1] and len(shape) == 3):
+            raise InputError(f"The arrays given to {_TASK} do not fit one another.")
+        if not (min(shape) >= 3 and shape[0] <= MOST_LEVELS and max(shape) <= MOST_SIDE):
+            raise InputError(f"{_TASK.capitalize()} takes 3 to {MOST_LEVELS} levels and 3 to {MOST_SIDE} points a side.")
+        gaps = -np.diff(np.column_stack([self.eta, self.faces]).ravel(), append=0)
+        positive = np.concatenate([gaps, self.area.ravel(), self.lid_temperature.ravel(), [self.step]])
+        others = np.append(self.diffusivity, self.fallout_rate)
+        finite = all(np.isfinite(each).all() for each in (state, flows, positive, others))
+        if not (finite and (positive > 0).all() and (others >= 0).all()):
+            raise InputError(f"The values given to {_TASK} must be finite, with its levels in order and sizes positive.")

@@ -1,0 +1,44 @@
+"""Maps of the forecast cloud."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from blinova.charts.maps import new_maps
+from blinova.charts.style import BLUE, GREY, RED
+from blinova.models.clouds.scoring import Scorer
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+WATER_LEVELS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
+"""In g/kg."""
+_WATER_COLOURS = ["#b7d3ea", "#8db9de", "#5f9bd0", "#3a7cbb", BLUE, "#123f70"]
+_CLOUD_COLOUR = "#cfd4da"
+
+
+def cloud_maps(result: xr.Dataset, scorer: Scorer) -> "Figure":
+    """The start and the end, on the lowest three levels."""
+    from matplotlib.colors import BoundaryNorm, ListedColormap
+
+    times, levels = sorted({0, result.sizes["time"] - 1}), list(range(result.sizes["plev"]))[::-1][:3]
+    observed = [scorer.observed(result["time"].values[index]) for index in times]
+    key = "Cloudy (grey), cloud water and heights" + (", with observed cloud dotted" if observed[-1] is not None else "")
+    figure, maps = new_maps(result, len(times), len(levels), title=key)
+    for place, drawing in enumerate(maps):
+        row, level = place // len(levels), levels[place % len(levels)]
+        fields = result.isel(time=times[row], plev=level)
+        hours = (fields["time"].values - result["time"].values[0]) / np.timedelta64(1, "h")
+        drawing.title(f"{float(fields['plev']):g} hPa", f"+{hours:g} h")
+        drawing.shade(fields["cloudy"].astype(float), [0.5, 2], ListedColormap([_CLOUD_COLOUR]), extend="neither")
+        water = drawing.shade(1000 * fields["clw"], WATER_LEVELS, ListedColormap(_WATER_COLOURS), extend="max")
+        water.set_norm(BoundaryNorm(WATER_LEVELS, len(_WATER_COLOURS), extend="max"))
+        drawing.colour_bar(water, "Cloud water, g/kg")
+        if "zg" in fields:
+            heights = 80 * np.arange(float(fields["zg"].min()) // 80, float(fields["zg"].max()) // 80 + 1)
+            drawing.isolines(fields["zg"], heights, colors=GREY)
+        if (seen := observed[row]) is not None:
+            lat, lon = (result[name].values[seen[level]] for name in ("lat", "lon"))
+            drawing.points(lat, lon, s=min(7, 2000 / seen[level].size), color=RED, linewidths=0)
+    return figure
