@@ -56,7 +56,7 @@ def test_a_loop_on_the_antimeridian_is_cut_into_two_parts_of_the_same_length():
 
 
 def test_chains_read_back_and_rebuild_the_field(cli, tmp_path):
-    assert cli("isolines", *CHART, "--step", "0.5", "-o", tmp_path / "z.chain").status == 0
+    assert cli("isolines", *CHART, "--step", "0.25", "-o", tmp_path / "z.chain").status == 0
     assert cli("prepare", tmp_path / "z.chain", "-o", tmp_path / "z.nc").status == 0
     original = open_fields("sample:era5-2017")["zg"].isel(member=0)
     difference = open_fields(tmp_path / "z.nc")["zg"] - original
