@@ -10,12 +10,13 @@ from blinova.formats.fields import open_fields
 from blinova.formats.select import source_of
 from blinova.formats.times import time_text
 from blinova.kernels.library import Array
-from blinova.models import registry
 from blinova.models.clouds.flow import Framer
 from blinova.models.clouds.mesh import Mesh
 from blinova.models.clouds.settings import Clouds
 from blinova.models.forecast import BlowUpError
 from blinova.models.groups import Initial, Output, Run
+from blinova.models.spectral.forecast import SpectralForecast
+from blinova.models.spectral.settings import Spectral
 from blinova.namelist.case import Case
 
 COUPLING_SECONDS = 10800.0
@@ -31,7 +32,9 @@ class SpectralDriver:
     def __init__(self, case: Case, mesh: Mesh) -> None:
         levels = sorted({*mesh.levels.tolist(), *mesh.faces.tolist()})
         own = case.changed(Output, levels=levels, extras=()).changed(Run, model="spectral")
-        self._core, self._steps = registry.find_forecast("spectral")(own), 0
+        if case[Spectral].humidity is None and case[Clouds].sides == "flow":
+            own = own.changed(Spectral, humidity=True)
+        self._core, self._steps = SpectralForecast(own), 0
         resolved = {group.group_name: self._core.case[group] for group in self._core.groups if group in self._core.case}
         self.case = Case({**case.groups, **resolved}, case.places)
         self.example = self._fields()

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 WATER_LEVELS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
 """In g/kg."""
-_WATER_COLOURS = ["#b7d3ea", "#8db9de", "#5f9bd0", "#3a7cbb", BLUE, "#123f70"]
-_CLOUD_COLOUR = "#cfd4da"
+_WATER_COLOURS = ["#8dc0ea", "#5f9bd0", "#3a7cbb", BLUE, "#123f70", "#3d1f6b"]
+_CLOUD_COLOUR = "#c4ecf7"
 
 
 def cloud_maps(result: xr.Dataset, scorer: Scorer) -> "Figure":
@@ -24,7 +24,7 @@ def cloud_maps(result: xr.Dataset, scorer: Scorer) -> "Figure":
 
     times, levels = sorted({0, result.sizes["time"] - 1}), list(range(result.sizes["plev"]))[::-1][:3]
     observed = [scorer.observed(result["time"].values[index]) for index in times]
-    key = "Cloudy (grey), cloud water and heights" + (", with observed cloud dotted" if observed[-1] is not None else "")
+    key = "Cloudy (palest blue), cloud water and heights" + (", with observed cloud dotted" if observed[-1] is not None else "")
     figure, maps = new_maps(result, len(times), len(levels), title=key)
     for place, drawing in enumerate(maps):
         row, level = place // len(levels), levels[place % len(levels)]

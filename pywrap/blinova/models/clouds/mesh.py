@@ -1,5 +1,7 @@
 """The grid of the cloud forecast: square on a stereographic map that touches the planet at its middle."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -57,7 +59,7 @@ class Mesh:
         u, v = u * self.spacing / self.scale, v * self.spacing / self.scale
         return np.array([u + np.roll(u, -1, axis=-1), v + np.roll(v, -1, axis=-2)]) / 2
 
-    def sample(self, dataset: xr.Dataset, variable: str, pressures: Array, **choice: object) -> Array:
+    def sample(self, dataset: xr.Dataset, variable: str, pressures: Array, **choice: Any) -> Array:
         """A variable at the points and pressures, linear in ln p. Holes, as below the ground, are filled smoothly.
 
         Beyond the file's levels, height and temperature go on in a straight line, and the rest stay as they are.
@@ -69,8 +71,8 @@ class Mesh:
         weights = np.zeros((len(pressures), len(held)))
         weights[np.arange(len(pressures)), upper], weights[np.arange(len(pressures)), upper + 1] = 1 - share, share
         used = weights.any(axis=0)
-        planes = [select(dataset, variable, level=level, **choice).squeeze() for level in held[used]]  # type: ignore[arg-type]
-        values = sample_at(xr.concat(planes, "plev", coords="minimal", compat="override"), self.lat, self.lon).to_numpy()
+        planes = select(dataset.sel(plev=held[used]), variable, **choice).transpose("plev", ...)
+        values = sample_at(planes, self.lat, self.lon).to_numpy().reshape(used.sum(), *self.lat.shape)
         self._require_cover(np.isfinite(values), dataset, variable)
         return np.tensordot(weights[:, used], filled(values, periodic=False), axes=1)
 

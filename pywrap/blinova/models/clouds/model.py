@@ -11,21 +11,20 @@ from blinova.errors import InputError
 from blinova.formats.select import has
 from blinova.kernels import clouds as kernel
 from blinova.kernels.library import Array
-from blinova.models import registry
 from blinova.models.clouds import flow, scoring
 from blinova.models.clouds.drivers import FileDriver, SpectralDriver
 from blinova.models.clouds.mesh import HIGHEST_NEEDED, LOWEST_NEEDED, Mesh, spans_the_clouds
-from blinova.models.clouds.settings import CLOUD_LEVELS, GROUND, LID, Clouds
+from blinova.models.clouds.settings import BOUNDARY_LAYER_TOP, CLOUD_LEVELS, GROUND, LID, Clouds
 from blinova.models.forecast import Forecast
 from blinova.models.groups import Initial, Output
 from blinova.models.initial import Start
+from blinova.models.spectral.forecast import SpectralForecast
 from blinova.namelist.case import Case
 from blinova.namelist.constants import Constants
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_SPECTRAL = registry.find_forecast("spectral")
 _VARIABLES = {
     "total_water": {"long_name": "Vapour and cloud water", "units": "kg kg-1"},
     "conserved_temperature": {"long_name": "Potential temperature plus the latent heat of the vapour", "units": "K"},
@@ -34,7 +33,7 @@ _CLOUDY = {"long_name": "Cloudy or clear", "units": "1", "flag_values": np.int8(
 
 
 class CloudModel(Forecast):
-    groups = (Clouds, *_SPECTRAL.groups)
+    groups = (Clouds, *SpectralForecast.groups)
     needs = (
         f"temperature and humidity on three levels from {LOWEST_NEEDED:g} to {HIGHEST_NEEDED:g} hPa, "
         "and what the spectral model needs unless a file gives the flow"
@@ -63,14 +62,14 @@ class CloudModel(Forecast):
             fallout_rate=1 / (3600 * settings.fallout_hours) if settings.fallout_hours else 0.0,
             eta=mesh.levels / GROUND,
             faces=mesh.faces / GROUND,
-            diffusivity=np.full(len(mesh.levels), settings.diffusivity),
+            diffusivity=np.where(mesh.faces > BOUNDARY_LAYER_TOP, settings.diffusivity, settings.diffusivity_aloft),
             area=(mesh.spacing / mesh.scale) ** 2,
             lid_temperature=temperature[-1],
         )
 
     @staticmethod
     def can_start(analysis: xr.Dataset) -> bool:
-        return all(spans_the_clouds(analysis, name) for name in ("ta", "hus")) and _SPECTRAL.can_start(analysis)
+        return all(spans_the_clouds(analysis, name) for name in ("ta", "hus")) and SpectralForecast.can_start(analysis)
 
     def integrate(self, steps: int) -> None:
         count, end = self._steps_between_frames, self._steps + steps

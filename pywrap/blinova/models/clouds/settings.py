@@ -5,7 +5,7 @@ import math
 from blinova.kernels.clouds import MOST_LEVELS, MOST_SIDE
 from blinova.namelist.declare import Group, Source, setting
 
-GROUND, LID = 1000.0, 200.0
+GROUND, BOUNDARY_LAYER_TOP, LID = 1000.0, 850.0, 200.0
 """In hPa."""
 CLOUD_LEVELS = (850.0, 700.0, 500.0)
 MOST_POINTS = 3_000_000
@@ -54,7 +54,12 @@ class Clouds(Group, name="clouds"):
         meaning="Of temperature at 1000 hPa: by the wind, or as printed, by 1.36 - 0.004 |wind| times it.",
         choices=("plain", "printed"),
     )
-    diffusivity: float = setting(default=10.0, meaning="Of vertical mixing.", unit="m2 s-1", low=0, high=1e4)
+    diffusivity: float = setting(
+        default=10.0, meaning="Of vertical mixing in the boundary layer, below 850 hPa.", unit="m2 s-1", low=0, high=1e4
+    )
+    diffusivity_aloft: float = setting(
+        default=1.0, meaning="Of vertical mixing above it. The paper has 10 there too.", unit="m2 s-1", low=0, high=1e4
+    )
     fallout_hours: float = setting(
         default=1.0,
         meaning="Time in which cloud water beyond the usual amount rains out; 0 is never, as in the paper.",
