@@ -14,7 +14,11 @@ pytestmark = pytest.mark.fortran
 
 # R/c_p = 0.286 and R/R_v = 0.622, as in the paper.
 PAPER = Constants(
-    gas_constant=0.286 * 1005, heat_capacity=1005, vapour_gas_constant=0.286 * 1005 / 0.622, latent_heat=2.5e6, gravity=9.81
+    gas_constant=0.286 * 1005,
+    heat_capacity=1005,
+    vapour_gas_constant=0.286 * 1005 / 0.622,
+    latent_heat=2.5e6,
+    gravity=9.81,
 ).packed()
 ETA, FACES = np.array([1, 0.85, 0.7, 0.5, 0.3]), np.array([0.925, 0.775, 0.6, 0.4, 0.2])
 THICKNESS, SPACING = -np.diff(FACES), 3e5
@@ -91,7 +95,9 @@ def test_any_start_keeps_its_temperature():
     assert (vapour <= water).all()
 
 
-@pytest.mark.parametrize(("level", "a", "b"), [(1, 3.893, 7.419), (2, 2.843, 6.578), (3, 1.648, 5.340), (4, 0.721, 3.891)])
+@pytest.mark.parametrize(
+    ("level", "a", "b"), [(1, 3.893, 7.419), (2, 2.843, 6.578), (3, 1.648, 5.340), (4, 0.721, 3.891)]
+)
 def test_mixing_has_the_coefficients_of_the_standard_atmosphere(level, a, b):
     eta = ETA[level] + np.array([2, 1, 0, -1, -2]) * 1e-3
     region = region_of((3, 4), eta=eta, faces=eta - 5e-4, diffusivity=np.full(5, 10.0), step=1e-3)

@@ -30,7 +30,9 @@ def atmosphere(hours=(0,), relative=0.5, **others):
     coords = {"time": np.datetime64("2020-01-01", "ns") + np.array(hours) * np.timedelta64(1, "h")}
     coords |= {"plev": LEVELS, "lat": LAT, "lon": LON}
     shape = tuple(map(len, coords.values()))
-    return xr.Dataset({name: (tuple(coords), np.broadcast_to(x, shape) * 1.0) for name, x in (fields | others).items()}, coords)
+    return xr.Dataset(
+        {name: (tuple(coords), np.broadcast_to(x, shape) * 1.0) for name, x in (fields | others).items()}, coords
+    )
 
 
 def case_of(start, flow, hours=12, **clouds):
@@ -53,7 +55,7 @@ def test_the_mesh_is_the_stereographic_map_of_pyproj(centre):
 
 
 def test_the_omega_equation_solves_a_wave_in_a_uniform_shear():
-    """With Φ = -f U(p) y + A sin kx cos ly, Trenberth's form of the source, 2 f U' ∂ζ/∂x, is the same at all heights."""
+    """With Φ = -f U(p) y + A sin kx cos ly, the source in Trenberth's form is 2 f U' ∂ζ/∂x at all heights."""
     settings = Clouds(columns=61, rows=41, spacing_km=50, levels=tuple(np.arange(220.0, 981, 20)))
     mesh = Mesh(settings, Constants(radius=1e9, rotation=7e-5))
     f, shear, stability, size = mesh.coriolis.mean(), -4e-4, 2e-6, 500
@@ -113,8 +115,10 @@ def test_a_moving_front_is_scored_and_drawn(cli, tmp_path):
     assert table.loc["forecast"].index.tolist() == ["850", "700", "500", "all"]
     assert table.loc[("forecast", "all"), "bagrov"] > 0.8 > 0.5 > table.loc[("persistence", "all"), "bagrov"]
     assert table.loc[("persistence", "all"), ["hits", "false_alarms"]].sum() == pytest.approx(0.25 * 3 * 8 * 5, abs=2)
-    figure = MODEL(load_case(tmp_path / "a.nml")).figures({"result": xr.load_dataset(tmp_path / "out" / "result.nc")})
-    assert len(figure["clouds"].axes) == 6
+    result = xr.load_dataset(tmp_path / "out" / "result.nc").sel(plev=[700])
+    figure = MODEL(load_case(tmp_path / "a.nml", {"output.levels": 700})).figures({"result": result})["clouds"]
+    dots = figure.axes[1].collections[-1].get_offsets()
+    assert len(dots) == pytest.approx(result["cloudy"][1].sum(), abs=9)
 
 
 def test_the_embedded_run_restarts_to_the_same_bits_and_is_compared_with_its_cloud_water(runs):

@@ -24,13 +24,14 @@ PUBLISHED = {
     "wind": "geostrophic",
     "sides": "fixed",
     "ground_advection": "printed",
-    "diffusivity_aloft": 10,
+    "diffusivity": 10,
     "fallout_hours": 0,
 }
 REGIONS = {"North America": (50, -100), "East Asia": (45, 135), "Southern Ocean": (-50, 90)}
 VARIANTS = {
     "default": {},
     "Europe as published": PUBLISHED,
+    "diffusivity 10": {"diffusivity": 10},
     "omega equation": {"vertical_motion": "omega_equation"},
     "no vertical motion": {"vertical_motion": "none"},
     **{

@@ -137,7 +137,8 @@ contains
          allocate (mass, source=region%area)
          call advect_level(flow(:, :, 1, :), seconds, .true., mass, new)
          where (abs(new(:, :, 1) - old) > 0)
-            q = saturation(air, eta, min(new(:, :, 1), dew_point(air, eta, q) + dew_point_response*(new(:, :, 1) - old)))
+            q = saturation(air, eta, min(new(:, :, 1), &
+                                         dew_point(air, eta, q) + dew_point_response*(new(:, :, 1) - old)))
             ground(:, :, heat) = conserved_heat(air, eta, new(:, :, 1), q)
          end where
       end associate

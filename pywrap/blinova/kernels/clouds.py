@@ -72,10 +72,14 @@ class Region:
         if not (fits and self.faces.shape == self.diffusivity.shape == shape[:1] and len(shape) == 3):
             raise InputError(f"The arrays given to {_TASK} do not fit one another.")
         if not (min(shape) >= 3 and shape[0] <= MOST_LEVELS and max(shape) <= MOST_SIDE):
-            raise InputError(f"{_TASK.capitalize()} takes 3 to {MOST_LEVELS} levels and 3 to {MOST_SIDE} points a side.")
+            raise InputError(
+                f"{_TASK.capitalize()} takes 3 to {MOST_LEVELS} levels and 3 to {MOST_SIDE} points a side."
+            )
         gaps = -np.diff(np.column_stack([self.eta, self.faces]).ravel(), append=0)
         positive = np.concatenate([gaps, self.area.ravel(), self.lid_temperature.ravel(), [self.step]])
         others = np.append(self.diffusivity, self.fallout_rate)
         finite = all(np.isfinite(each).all() for each in (state, flows, positive, others))
         if not (finite and (positive > 0).all() and (others >= 0).all()):
-            raise InputError(f"The values given to {_TASK} must be finite, with its levels in order and sizes positive.")
+            raise InputError(
+                f"The values given to {_TASK} must be finite, with its levels in order and sizes positive."
+            )

@@ -62,7 +62,9 @@ class SpectralDriver:
         return own | {"steps_of_flow": np.array([float(self._steps)])}
 
     def restore(self, state: Mapping[str, Array]) -> None:
-        self._core.restore({name.removeprefix(_PREFIX): each for name, each in state.items() if name.startswith(_PREFIX)})
+        self._core.restore(
+            {name.removeprefix(_PREFIX): each for name, each in state.items() if name.startswith(_PREFIX)}
+        )
         self._steps = round(state["steps_of_flow"].item())
 
 

@@ -46,7 +46,11 @@ class Framer:
                 f"{source_of(example)}: the flow needs heights, or else winds and vertical motion, on at least three "
                 f"levels that reach from {LOWEST_NEEDED:g} to {HIGHEST_NEEDED:g} hPa. Add them to &clouds flow_file."
             )
-        if np.abs(self._mesh.lat).min() < LEAST_LATITUDE or np.ptp(np.sign(self._mesh.lat)) or not self._constants.rotation:
+        if (
+            np.abs(self._mesh.lat).min() < LEAST_LATITUDE
+            or np.ptp(np.sign(self._mesh.lat))
+            or not self._constants.rotation
+        ):
             raise Clouds.fault(
                 "wind" if self.settings.wind == "geostrophic" else "vertical_motion",
                 f"rests on geostrophic balance, which fails within {LEAST_LATITUDE:g}° of the equator or without "
@@ -80,7 +84,11 @@ class Framer:
 def _usable(settings: Clouds, example: xr.Dataset) -> Clouds:
     fallbacks = {
         ("wind", "actual"): (("ua", "va"), "geostrophic", "no winds, so the geostrophic wind is used"),
-        ("vertical_motion", "actual"): (("wap",), "omega_equation", "no vertical motion, so the omega equation gives it"),
+        ("vertical_motion", "actual"): (
+            ("wap",),
+            "omega_equation",
+            "no vertical motion, so the omega equation gives it",
+        ),
         ("sides", "flow"): (("ta", "hus"), "fixed", "no temperature and humidity, so the air at the sides stays fixed"),
     }
     for (key, wanted), (needed, fallback, note) in fallbacks.items():

@@ -29,7 +29,9 @@ class Mesh:
         self.spacing = 1000 * settings.spacing_km
         self.levels = np.array([GROUND, *sorted(settings.levels, reverse=True)])
         self.faces = np.append((self.levels[1:] + self.levels[:-1]) / 2, LID)
-        self.y, self.x = ((np.arange(size) - (size - 1) / 2) * self.spacing for size in (settings.rows, settings.columns))
+        self.y, self.x = (
+            (np.arange(size) - (size - 1) / 2) * self.spacing for size in (settings.rows, settings.columns)
+        )
         middle, east, north = _local_axes(np.array(settings.centre_lon), np.array(settings.centre_lat))
         x, y = (each[..., None] / (2 * constants.radius) for each in np.meshgrid(self.x, self.y))
         scale = 1 + x**2 + y**2
@@ -37,13 +39,15 @@ class Mesh:
         self.scale = scale[..., 0]
         """Lengths on the map over those on the ground."""
         self.coriolis = 2 * constants.rotation * np.sin(np.radians(self.lat))
-        along_x = east - 2 * x / scale * (middle + x * east + y * north)  # the derivative of the place, as a unit vector
+        along_x = east - 2 * x / scale * (
+            middle + x * east + y * north
+        )  # the derivative of the place, as a unit vector
         _, local_east, local_north = _local_axes(self.lon, self.lat)
         self._turn = np.sum(along_x * (local_east - 1j * local_north), axis=-1)
 
     @property
     def eta(self) -> Array:
-        return self.levels[:, None, None] / GROUND
+        return np.asarray(self.levels[:, None, None] / GROUND)
 
     def along_grid(self, eastward: Array, northward: Array) -> tuple[Array, Array]:
         wind = (eastward + 1j * northward) * self._turn
@@ -57,7 +61,7 @@ class Mesh:
     def through_faces(self, u: Array, v: Array) -> Array:
         """The wind through each point's eastern and northern face, times the length of that face."""
         u, v = u * self.spacing / self.scale, v * self.spacing / self.scale
-        return np.array([u + np.roll(u, -1, axis=-1), v + np.roll(v, -1, axis=-2)]) / 2
+        return np.array([(u + np.roll(u, -1, axis=-1)) / 2, (v + np.roll(v, -1, axis=-2)) / 2])
 
     def sample(self, dataset: xr.Dataset, variable: str, pressures: Array, **choice: Any) -> Array:
         """A variable at the points and pressures, linear in ln p. Holes, as below the ground, are filled smoothly.

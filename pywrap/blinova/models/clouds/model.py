@@ -14,7 +14,7 @@ from blinova.kernels.library import Array
 from blinova.models.clouds import flow, scoring
 from blinova.models.clouds.drivers import FileDriver, SpectralDriver
 from blinova.models.clouds.mesh import HIGHEST_NEEDED, LOWEST_NEEDED, Mesh, spans_the_clouds
-from blinova.models.clouds.settings import BOUNDARY_LAYER_TOP, CLOUD_LEVELS, GROUND, LID, Clouds
+from blinova.models.clouds.settings import CLOUD_LEVELS, GROUND, LID, Clouds
 from blinova.models.forecast import Forecast
 from blinova.models.groups import Initial, Output
 from blinova.models.initial import Start
@@ -29,7 +29,12 @@ _VARIABLES = {
     "total_water": {"long_name": "Vapour and cloud water", "units": "kg kg-1"},
     "conserved_temperature": {"long_name": "Potential temperature plus the latent heat of the vapour", "units": "K"},
 }
-_CLOUDY = {"long_name": "Cloudy or clear", "units": "1", "flag_values": np.int8([0, 1]), "flag_meanings": "clear cloudy"}
+_CLOUDY = {
+    "long_name": "Cloudy or clear",
+    "units": "1",
+    "flag_values": np.array([0, 1], np.int8),
+    "flag_meanings": "clear cloudy",
+}
 
 
 class CloudModel(Forecast):
@@ -62,7 +67,7 @@ class CloudModel(Forecast):
             fallout_rate=1 / (3600 * settings.fallout_hours) if settings.fallout_hours else 0.0,
             eta=mesh.levels / GROUND,
             faces=mesh.faces / GROUND,
-            diffusivity=np.where(mesh.faces > BOUNDARY_LAYER_TOP, settings.diffusivity, settings.diffusivity_aloft),
+            diffusivity=np.full(len(mesh.levels), settings.diffusivity),
             area=(mesh.spacing / mesh.scale) ** 2,
             lid_temperature=temperature[-1],
         )

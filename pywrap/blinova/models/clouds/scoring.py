@@ -52,7 +52,7 @@ class Scorer:
         analysis = self._analysis
         if analysis is None or not all(spans_the_clouds(analysis, name) for name in ("ta", "hus")):
             return None
-        if "time" not in analysis.coords or np.datetime64(time, "s") not in analysis["time"].values.astype("M8[s]"):
+        if "time" not in analysis.coords or time.astype("M8[s]") not in analysis["time"].values.astype("M8[s]"):
             return None
         return self._moisture(analysis, time) >= self.threshold
 

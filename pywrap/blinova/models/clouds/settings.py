@@ -5,7 +5,7 @@ import math
 from blinova.kernels.clouds import MOST_LEVELS, MOST_SIDE
 from blinova.namelist.declare import Group, Source, setting
 
-GROUND, BOUNDARY_LAYER_TOP, LID = 1000.0, 850.0, 200.0
+GROUND, LID = 1000.0, 200.0
 """In hPa."""
 CLOUD_LEVELS = (850.0, 700.0, 500.0)
 MOST_POINTS = 3_000_000
@@ -15,7 +15,9 @@ FARTHEST_KM = 9000.0
 class Clouds(Group, name="clouds"):
     """The forecast of layer cloud. The defaults of the grid are the paper's, over Europe."""
 
-    centre_lat: float = setting(default=55.0, meaning="Latitude of the middle of the grid.", unit="°N", low=-90, high=90)
+    centre_lat: float = setting(
+        default=55.0, meaning="Latitude of the middle of the grid.", unit="°N", low=-90, high=90
+    )
     centre_lon: float = setting(default=27.5, meaning="Its longitude.", unit="°E", low=-360, high=360)
     columns: int = setting(default=18, meaning="Points from west to east.", low=6, high=MOST_SIDE)
     rows: int = setting(default=14, meaning="Points from south to north.", low=6, high=MOST_SIDE)
@@ -55,10 +57,7 @@ class Clouds(Group, name="clouds"):
         choices=("plain", "printed"),
     )
     diffusivity: float = setting(
-        default=10.0, meaning="Of vertical mixing in the boundary layer, below 850 hPa.", unit="m2 s-1", low=0, high=1e4
-    )
-    diffusivity_aloft: float = setting(
-        default=1.0, meaning="Of vertical mixing above it. The paper has 10 there too.", unit="m2 s-1", low=0, high=1e4
+        default=1.0, meaning="Of vertical mixing. The paper has 10.", unit="m2 s-1", low=0, high=1e4
     )
     fallout_hours: float = setting(
         default=1.0,
@@ -86,6 +85,8 @@ class Clouds(Group, name="clouds"):
         if self.columns * self.rows * len(self.levels) > MOST_POINTS:
             raise self.fault("columns", f"times rows and levels must be at most {MOST_POINTS:,}")
         if math.hypot(self.columns - 1, self.rows - 1) * self.spacing_km / 2 > FARTHEST_KM:
-            raise self.fault("spacing_km", f"puts the corners over {FARTHEST_KM:g} km from the middle. Use fewer points")
+            raise self.fault(
+                "spacing_km", f"puts the corners over {FARTHEST_KM:g} km from the middle. Use fewer points"
+            )
         if self.threshold is not None and self.cloudy_share is not None:
             raise self.fault("cloudy_share", "cannot stand beside threshold. Give one of the two")
