@@ -58,6 +58,7 @@ SAME = {
     .replace("-2.25", "-225")
     .replace("1234.5", "123450"),
     "row of no units": CLEAN.replace("depth\n", "depth\n,,-\n"),
+    "a unit given twice": CLEAN.replace("depth\n", "depth （m）\n,,m\n"),
     "capitals and a unit": CLEAN.replace("date,station,depth", "DATE , Station,Depth [m]"),
     "empty cells": CLEAN.replace("\n", ",\n") + ",,,\n",
     "totals": CLEAN + "Total,,1233.75\n",

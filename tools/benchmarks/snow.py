@@ -26,9 +26,8 @@ if __name__ == "__main__":
     logging.disable(logging.WARNING)
     if sys.argv[1:]:
         winter(int(sys.argv[1]))
-        print(
-            f"{int(sys.argv[1]) ** 2:>9,} cells: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB at most"
-        )
+        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+        print(f"{int(sys.argv[1]) ** 2:>9,} cells: {megabytes:.0f} MB at most")
     else:
         for side in (10, 500, 1000):
             subprocess.run([sys.executable, __file__, str(side)], check=True)

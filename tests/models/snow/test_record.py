@@ -59,6 +59,14 @@ def test_the_last_period_of_a_month_has_its_own_length(record):
     assert list(result.precipitation.squeeze()) == [10, 10, 11, 10, 10, 9]
 
 
+@pytest.mark.parametrize(
+    ("dates", "sums"), [(["2021-01-30", "2021-01-31"], [2, 2]), (["2021-01-15", "2021-01-25"], [20, 22])]
+)
+def test_a_rate_of_precipitation_becomes_a_sum(dates, sums):
+    result = blinova.snow(pd.DataFrame({"date": dates, "precipitation_mm_day": 2, "tas (K)": 250}))
+    assert list(result.precipitation.squeeze()) == sums
+
+
 def test_a_snotel_report_is_read_as_it_is(tmp_path):
     elements = [
         "Snow Water Equivalent (in) Start of Day Values",

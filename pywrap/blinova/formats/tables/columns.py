@@ -29,6 +29,11 @@ class Column:
     """Whether the table must have it. If not, and it is absent, the result lacks it too."""
     gaps: bool = False
     """Whether a cell may be missing, and so NaN, NaT or empty text."""
+    equal_units: tuple[str, ...] = ()
+    """Units of another kind that mean the same here, as kg m-2 does for millimetres of water."""
+
+    def conversion_from(self, unit: str) -> tuple[float, float] | None:
+        return next(filter(None, (conversion(unit, each) for each in (self.unit, *self.equal_units))), None)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -38,7 +43,7 @@ class Column:
         """If `header` stands for this column: the rank of the name that it uses, and the unit that it gives."""
         for rank, name in enumerate(map(plain, self.names)):
             for stem, unit, is_marked in _readings(header):
-                if stem == name and (is_marked or not self.unit or conversion(unit, self.unit)):
+                if stem == name and (is_marked or not self.unit or self.conversion_from(unit)):
                     return rank, unit
             if plain(header) == name:
                 return rank, self._unit_within(header)
@@ -47,7 +52,7 @@ class Column:
     def _unit_within(self, header: str) -> str:
         """The unit of a header that was asked for in full, as "level_cm" may be."""
         for _, unit, is_marked in _readings(header):
-            if unit and (conversion(unit, self.unit) or (is_marked and not unit.isdigit() and parse_unit(unit))):
+            if unit and (self.conversion_from(unit) or (is_marked and not unit.isdigit() and parse_unit(unit))):
                 return unit
         return ""
 
@@ -63,6 +68,7 @@ def _readings(header: str) -> list[tuple[str, str, bool]]:
     """Each way to part a header into a name and a unit, and whether brackets or a comma mark that unit."""
     if len(header) > 200:
         return []
+    header = header.replace("（", "(").replace("）", ")")
     if brackets := list(_BRACKETS.finditer(header)):
         last = brackets[-1]
         return [(plain(header[: last.start()] + " " + header[last.end() :]), last[1].strip(), True)]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from blinova.errors import InputError
 from blinova.formats.tables.cells import is_missing, looks_numeric
-from blinova.formats.tables.columns import Column, plain
+from blinova.formats.tables.columns import Column, plain, unit_of
 from blinova.formats.tables.units import parse_unit
 
 LONGEST_LINE, MOST_COLUMNS = 200_000, 2000
@@ -57,7 +57,10 @@ def find_table(text: str, name: str, wanted: Sequence[Column]) -> Layout:
     headers = header.cells
     if rows and _is_units(rows[0]):
         units = ["" if is_missing(cell) else cell.strip("()[]") for cell in rows.pop(0).cells] + [""] * len(headers)
-        headers = [f"{each} ({unit})" if unit else each for each, unit in zip(headers, units, strict=False)]
+        headers = [
+            f"{each} ({unit})" if unit not in ("", unit_of(each)) else each
+            for each, unit in zip(headers, units, strict=False)
+        ]
     if rows and plain(next(filter(None, rows[-1].cells))) in _TOTALS:
         logger.warning("%s:%d: left out this row of totals.", name, rows.pop().line)
     columns: list[Sequence[str]] = list(zip(*(_fitted(row, headers, name) for row in rows), strict=True))

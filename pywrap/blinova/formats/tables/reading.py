@@ -17,7 +17,6 @@ from blinova.formats.tables.columns import Column, plain, unit_of
 from blinova.formats.tables.dates import parse_times
 from blinova.formats.tables.layout import Layout, find_table
 from blinova.formats.tables.numbers import decimal_marks, gap_codes, parse_numbers
-from blinova.formats.tables.units import conversion
 from blinova.kernels.library import Array
 from blinova.namelist.declare import Source, is_in_memory
 from blinova.namelist.text import read_text
@@ -206,7 +205,7 @@ class _Reader:
         return values
 
     def _numbers(self, column: Column, header: str, unit: str, cells: Sequence[str]) -> Array:
-        change = conversion(unit, column.unit) if unit and column.unit else (1.0, 0.0)
+        change = column.conversion_from(unit) if unit and column.unit else (1.0, 0.0)
         if change is None:
             raise InputError(
                 f"{self.name}: the column {quoted(header)} is in '{unit}', which cannot be turned into {column.unit}. "

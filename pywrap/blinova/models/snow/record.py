@@ -7,6 +7,7 @@ import pandas as pd
 
 from blinova.errors import InputError, suggestion
 from blinova.formats.tables import Column, read_table, row_fault
+from blinova.formats.tables.units import conversion
 from blinova.kernels.library import Array
 from blinova.models.snow.faults import Fault, Inspection, report
 from blinova.models.snow.places import STATION, place_columns
@@ -16,15 +17,17 @@ from blinova.models.snow.steps import DAY, Steps, parse_day, period_end, period_
 
 MOST_DAYS, MOST_VALUES = 200 * 366, 20_000_000
 
-WATER_EQUIVALENT = Column(
-    "water_equivalent", aliases=("swe", "snow_water_equivalent", "снегозапас"), unit="mm", required=False, gaps=True
+_WATER = Column("water", unit="mm", equal_units=("kg m-2",), gaps=True)
+_RATES = ("mm d-1", "kg m-2 d-1")
+WATER_EQUIVALENT = replace(
+    _WATER, name="water_equivalent", aliases=("swe", "snow_water_equivalent", "снегозапас"), required=False
 )
-PRECIPITATION = Column("precipitation", aliases=("precip", "prcp", "pr", "p", "осадки"), unit="mm", gaps=True)
+PRECIPITATION = replace(_WATER, name="precipitation", aliases=("precip", "prcp", "pr", "p", "осадки"))
 _TEMPERATURE_NAMES = ("air_temperature", "mean_temperature", "temp", "tavg", "tmean", "tas", "t", "температура")
 _COLUMNS = [
     Column("time", "time"),
     STATION,
-    PRECIPITATION,
+    replace(PRECIPITATION, equal_units=(*_WATER.equal_units, *_RATES)),
     Column("temperature", aliases=_TEMPERATURE_NAMES, unit="degC", gaps=True),
     WATER_EQUIVALENT,
     *place_columns(required=False),
@@ -103,7 +106,7 @@ def _on_steps(rows: pd.DataFrame, settings: Snow) -> tuple[pd.DataFrame, Steps]:
     if not is_daily and settings.step == "day":
         raise settings.fault("step", f"cannot be 'day', since {source} has ten-day values")
     if not is_daily:
-        rows = rows.assign(time=period_start(pd.DatetimeIndex(rows.time)).to_numpy())
+        rows = _as_periods(rows)
     if (is_repeated := rows.duplicated(["station", "time"])).any():
         line, row = next(rows[is_repeated].iterrows())
         period = "day" if is_daily else "ten-day period from"
@@ -120,6 +123,13 @@ def _on_steps(rows: pd.DataFrame, settings: Snow) -> tuple[pd.DataFrame, Steps]:
     days = pd.date_range(rows.time.min(), rows.time.max())
     starts = days if is_daily else period_start(days).unique()
     return rows, Steps(starts, starts if is_daily else period_end(starts), settings.first_month)
+
+
+def _as_periods(rows: pd.DataFrame) -> pd.DataFrame:
+    """Ten-day rows, dated by their first day, with any mean rate of precipitation turned into a sum."""
+    starts, unit = period_start(pd.DatetimeIndex(rows.time)), rows.attrs["units"].get("precipitation", "")
+    days = (period_end(starts) - starts).days.to_numpy() + 1 if any(conversion(unit, rate) for rate in _RATES) else 1
+    return rows.assign(time=starts.to_numpy(), precipitation=rows.precipitation * days)
 
 
 def _in_periods(record: Record) -> Record:
