@@ -227,7 +227,8 @@ contains
 
       do i = 1, size(layer, 3)
          call waves_to_band(sphere, waves, band%group, &
-                            slot_of(core, merge(temperature + core%tracers + i, i, i <= 2), k), layer(:, :, i), b(:, :, work))
+                            slot_of(core, merge(temperature + core%tracers + i, i, i <= 2), k), layer(:, :, i), &
+                            b(:, :, work))
       end do
    end subroutine load_layer
 
@@ -303,7 +304,7 @@ contains
       real(wp), intent(in), value :: reference                       !< taken off the scalar, to keep digits [any]
       real(wp), intent(in) :: wind(rows, band%points, 2)                  !< [rad s-1]
       real(wp), intent(in) :: here(rows, band%points), above(rows, band%points)  !< [as reference]
-      real(wp), intent(inout) :: below(rows, band%points)                 !< its jump times sigma dot; in: foot; out: top
+      real(wp), intent(inout) :: below(rows, band%points)  !< its jump times sigma dot; in: foot; out: top
       real(wp), intent(inout) :: b(rows, band%points, shared_bands)       !< [various]
 
       real(wp) :: x, jump

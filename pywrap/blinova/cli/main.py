@@ -8,7 +8,7 @@ import importlib
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import blinova
 from blinova.errors import BlinovaError
@@ -41,10 +41,23 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def _once() -> Callable[[logging.LogRecord], bool]:
+    """A filter that lets each note through once, though its file may be opened many times."""
+    seen: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        count = len(seen)
+        seen.add(record.getMessage())
+        return len(seen) > count
+
+    return is_new
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = _parser(words[0] if words else None).parse_args(words)
     log, notes = logging.getLogger("blinova"), logging.StreamHandler(sys.stderr)
+    notes.addFilter(_once())
     log.addHandler(notes)
     log.setLevel(logging.INFO)
     try:

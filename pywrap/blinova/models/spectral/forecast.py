@@ -24,7 +24,7 @@ from blinova.models.forecast import Forecast
 from blinova.models.groups import Output
 from blinova.models.initial import Start, given_time, idealised_case
 from blinova.models.physics import Physics, starting_ground, surface_outputs
-from blinova.models.spectral import analysis, output
+from blinova.models.spectral import analysis, figures, output
 from blinova.models.spectral.air import Air, lightening
 from blinova.models.spectral.cases import CASES
 from blinova.models.spectral.damping import damping_rates, harmonic_mask
@@ -36,7 +36,7 @@ from blinova.namelist.case import Case
 from blinova.namelist.constants import Constants
 
 if TYPE_CHECKING:
-    pass
+    from matplotlib.figure import Figure
 
 _MEANS = {
     "mass": ("Mean mass of a column", "kg m-2"),
@@ -159,6 +159,15 @@ class SpectralForecast(Forecast):
         for name in self.case[Spectral].tracers:
             fields[name].attrs = {"long_name": f"Passive tracer {name}"}
         return fields
+
+    def headline(self, outputs: Mapping[str, xr.Dataset]) -> list[str]:
+        result = outputs["result"]
+        change = float(result["energy"][-1] / result["energy"][0] - 1)
+        lowest = float(result["psl"][-1].min()) / 100
+        return [f"At the end the least sea-level pressure is {lowest:.1f} hPa. Total energy changed by {change:.1e}."]
+
+    def figures(self, outputs: Mapping[str, xr.Dataset]) -> Mapping[str, "Figure"]:
+        return figures.figures(outputs)
 
     def state(self) -> dict[str, Array]:
         return self.core.state()

@@ -1,0 +1,44 @@
+"""The spectral model's own figures."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from blinova.charts.sections import section_figure
+from blinova.charts.style import GREY, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def figures(outputs: Mapping[str, xr.Dataset]) -> dict[str, "Figure"]:
+    drawn = {"budgets": budget_figure(outputs["result"])}
+    fields, when = outputs.get("mean", outputs["result"]).isel(time=-1), "at the end"
+    if "mean" in outputs:
+        when = f"days {fields.attrs['mean_from_hours'] / 24:g} to {fields.attrs['mean_to_hours'] / 24:g}"
+    if fields.sizes["plev"] > 1:
+        drawn["zonal_means"] = section_figure(fields[["ua", "wap", "ta"]].mean("lon"), when)
+    return drawn
+
+
+def budget_figure(result: xr.Dataset) -> "Figure":
+    figure, (energy, noise, spectrum) = new_figure(1, 3, size=(12, 3.6))
+    days = (result["time"] - result["time"][0]) / np.timedelta64(1, "D")
+    for name, label in (("energy", "total"), ("kinetic_energy", "kinetic")):
+        energy.plot(days, (result[name] - result[name][0]) / 1e6, label=label)
+    energy.set(title="Change of energy, MJ/m²", xlabel="Days")
+    energy.legend(frameon=False)
+    noise.plot(days, result["pressure_noise"] * 108)
+    noise.set(title="Mean |dps/dt|, hPa in 3 h", xlabel="Days", ylim=(0, None))
+    for time, label in ((0, "start"), (-1, "end")):
+        power = result["kinetic_spectrum"][time, 1:]
+        spectrum.loglog(power["degree"], power.clip(min=1e-8), label=label)
+    degrees = np.array([max(power.size / 4, 1), power.size])
+    spectrum.loglog(
+        degrees, 3 * max(float(power.max()), 1e-8) * (degrees / degrees[0]) ** -3, "--", c=GREY, label="n⁻³"
+    )
+    spectrum.set(title="Kinetic energy, J/kg", xlabel="Total wavenumber n")
+    spectrum.legend(frameon=False)
+    return figure
