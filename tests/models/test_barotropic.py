@@ -36,7 +36,7 @@ def test_it_follows_the_exact_wave_for_ten_days(runs, rotation, radius):
 def test_without_diffusion_only_the_step_changes_energy_and_enstrophy(radius):
     result = forecast(hours=120, truncation=21, diffusion_hours=0, deformation_radius=radius, step_minutes=10)
     for name in ("energy", "enstrophy"):
-        assert result[name][-1] == pytest.approx(result[name][0], rel=2e-7, abs=0)
+        assert float(result[name][-1]) == pytest.approx(float(result[name][0]), rel=2e-7, abs=0)
 
 
 def test_winds_and_heights_give_nearly_the_same_forecast():

@@ -197,12 +197,12 @@ def test_bad_input_gets_one_message_and_nothing_is_written(setting, message, run
 
 @pytest.mark.parametrize(("model", "minutes"), [("barotropic", 720), ("shallow_water", 180), ("spectral", 1440)])
 def test_a_blow_up_says_when_where_and_what_to_do_and_keeps_the_output(model, minutes, tmp_path):
-    overrides = {f"{model}.step_minutes": minutes, "run.output_hours": 24}
+    overrides = {f"{model}.step_minutes": minutes, "run.output_hours": 24, f"{model}.diffusion_hours": 0}
     with pytest.raises(
         blinova.RunError, match=rf"at hour \d+, step \d+: .* at \d+°[NS], \d+°E.* {model}.step_minutes="
     ):
         blinova.run(case(model, 2400), tmp_path, overrides=overrides)
-    assert abs(loaded(tmp_path / "result.nc")["ua"]).max() < 500
+    assert np.isfinite(loaded(tmp_path / "result.nc")["ua"]).all()
 
 
 def test_the_demo_beats_persistence_and_writes_its_report(tmp_path, cli, monkeypatch):

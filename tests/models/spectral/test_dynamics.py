@@ -35,7 +35,7 @@ def test_mass_is_kept_and_the_drift_of_energy_falls_with_the_step():
     for minutes in (20, 5):
         result = run(ERA, 24, step_minutes=minutes, **FRICTIONLESS)
         drifts.append(abs(float((result["energy"][1] - result["energy"][0]) / result["kinetic_energy"][0])))
-        assert result["mass"][1] == pytest.approx(result["mass"][0], rel=1e-7)
+        assert float(result["mass"][1]) == pytest.approx(float(result["mass"][0]), rel=1e-7)
     assert drifts[1] < drifts[0] / 2
     assert drifts[1] < 2e-3
 

@@ -77,10 +77,9 @@ def test_levels_above_the_top_are_an_error_only_when_asked_for(gfs):
 @pytest.mark.parametrize("sample", ["sample:gfs", "sample:era5-1959"])
 def test_the_filter_cuts_the_early_noise_threefold(sample):
     case = {"run": {"model": "spectral", "hours": 6, "output_hours": 1}, "initial": {"file": sample}}
-    raw, quiet = (
-        blinova.run(case, overrides={"spectral.filter_hours": span})["pressure_noise"].mean() for span in (0, None)
-    )
-    assert quiet < raw / 3
+    raw, quiet = (blinova.run(case, overrides={"spectral.filter_hours": span, "output.levels": 500}) for span in (0, 6))
+    assert quiet["pressure_noise"][0] < raw["pressure_noise"][0] / 3
+    assert abs(quiet["ps"].diff("time", 2)).mean() < abs(raw["ps"].diff("time", 2)).mean() / 3
 
 
 def test_two_levels_of_2017_give_a_useful_forecast(runs):
