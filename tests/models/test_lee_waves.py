@@ -49,7 +49,7 @@ def test_a_straight_track_has_no_wave():
 
 
 def test_the_example_recovers_its_wave_from_angles(runs):
-    result = blinova.run(runs / "lee_waves.nml")
+    result = blinova.run(runs / "lee-waves.nml")
     assert result.wavelength[0] == pytest.approx(2600, rel=0.01)
     assert result.outlook == "possible"
 
@@ -94,4 +94,4 @@ def test_bad_tracks(runs):
     with pytest.raises(blinova.InputError, match="time must rise"):
         blinova.lee_waves(pd.concat([level_track(), level_track()]))
     with pytest.raises(blinova.InputError, match="station_2 must be given"):
-        blinova.lee_waves(runs / "data/lee_waves_angles.csv")
+        blinova.lee_waves(runs / "data/lee-waves-angles.csv")

@@ -127,7 +127,7 @@ def test_cooling_overturns_water_only_above_four_degrees():
 
 def test_two_eddies_stand_beside_an_inflow(runs):
     coarse = {"reservoir.cell_size": 0.075, "reservoir.layers": 1, "reservoir.step_seconds": 1}
-    end = blinova.run(runs / "reservoir_inflow.nml", overrides=coarse).isel(elapsed=-1, layer=0)
+    end = blinova.run(runs / "reservoir-inflow.nml", overrides=coarse).isel(elapsed=-1, layer=0)
     across = end.u.sel(x=1, method="nearest").values
     assert np.sign(across[[0, 10, -1]]).tolist() == [-1, 1, -1]
     assert np.count_nonzero(np.diff(np.sign(across))) == 2
@@ -137,7 +137,7 @@ def test_two_eddies_stand_beside_an_inflow(runs):
 
 def test_the_vortex_diffuses_as_the_exact_solution(runs):
     result = blinova.run(
-        runs / "reservoir_vortex.nml", overrides={"reservoir.output_hours": 2500 / 3600, "reservoir.cell_size": 20}
+        runs / "reservoir-vortex.nml", overrides={"reservoir.output_hours": 2500 / 3600, "reservoir.cell_size": 20}
     )
     assert result.probe[1, 0] == pytest.approx(1.17100e-3, rel=0.02)
     assert result.probe[4, 1] == pytest.approx(2.92749e-4, rel=0.02)

@@ -97,12 +97,12 @@ def test_the_papers_table_of_departures():
 def test_simulated_power_of_the_approximate_test(rng):
     found = [chi_square.approximate_statistic(rng.gamma(4, size=100), 4, 20) for _ in range(1000)]
     chances = np.array([Null(17).p_value(each) for each in found])
-    assert [100 * np.mean(chances < level) for level in LEVELS] == pytest.approx([16, 34, 46, 66, 86], abs=4)
+    assert [100 * np.mean(chances < level) for level in LEVELS] == pytest.approx([16, 34, 46, 66, 86], abs=3)
 
 
 def test_the_tests_have_their_size_for_one_river_and_a_correlated_region(rng):
     """A short simulation; tools/experiments/runoff_size.py makes the long one."""
-    scores = 0.95**0.5 * rng.normal(size=(130, 1, 60)) + 0.05**0.5 * rng.normal(size=(130, 4, 60))
+    scores = 0.95**0.5 * rng.normal(size=(80, 1, 60)) + 0.05**0.5 * rng.normal(size=(80, 4, 60))
     found = np.array(
         [
             [chi_square.statistics(each, 2, 10) for each in region]

@@ -14,7 +14,9 @@ RUNS = Path(__file__).parents[2] / "runs"
 
 def run(model: str, file: str, **keys: None) -> xr.Dataset:
     given = {"file": Path(os.environ["BLINOVA_TEST_DATA"]).resolve() / file} | keys
-    result = blinova.run(RUNS / f"{model}.nml", overrides={f"{model}.{key}": value for key, value in given.items()})
+    result = blinova.run(
+        RUNS / f"{model.replace('_', '-')}.nml", overrides={f"{model}.{key}": value for key, value in given.items()}
+    )
     print(f"\n{model} on {file}", *find_calculation(model).headline(result), sep="\n")
     return result
 

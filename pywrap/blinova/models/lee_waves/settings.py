@@ -14,8 +14,12 @@ class LeeWaves(Group, name="lee_waves"):
         "A column balloon parts several flights.",
     )
     flight: str = setting(default="level", meaning="How the balloons fly.", choices=("level", "rising"))
-    station_1: tuple[float, ...] = setting(default=(0.0, 0.0, 0.0), meaning="x, y and z of theodolite 1.", unit="m")
-    station_2: tuple[float, ...] = setting(default=(), meaning="x, y and z of theodolite 2.", unit="m")
+    station_1: tuple[float, ...] = setting(
+        default=(0.0, 0.0, 0.0), meaning="x, y and z of theodolite 1.", unit="m", low=-1e7, high=1e7
+    )
+    station_2: tuple[float, ...] = setting(
+        default=(), meaning="x, y and z of theodolite 2.", unit="m", low=-1e7, high=1e7
+    )
     layer_depth: float = setting(default=200.0, meaning="Of the layers in which gusts are counted.", unit="m", low=10)
     wind_speed: float | None = setting(
         default=None,
