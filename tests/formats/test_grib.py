@@ -123,6 +123,13 @@ def test_what_cannot_be_read_is_named(clean, read):
             read(whole, whole[:-20])
 
 
+def test_a_garbled_packing_is_refused_before_eccodes_aborts_on_it(clean, read):
+    whole = bytearray(message(clean.ta[0, 0], shortName="t", packingType="grid_complex"))
+    whole[eccodes.codes_get_offset(eccodes.codes_new_from_message(bytes(whole)), "referenceForGroupWidths")] = 200
+    with pytest.raises(InputError, match="garbled packing"):
+        read(whole).load()
+
+
 def test_a_real_file_against_cfgrib_and_its_netcdf_twin(external):
     found = open_fields(external / "formats/era5_test4.grib")
     with xr.open_dataset(external / "formats/era5_test4.grib", engine="cfgrib", indexpath="") as peer:

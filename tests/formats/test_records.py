@@ -73,6 +73,14 @@ def test_numbers_that_touch_lack_their_e_or_overflow(written, read):
         read(written[4] / "overflow", "format = '*'", row)
 
 
+def test_a_run_that_starts_from_rest_and_blows_up(read, tmp_path):
+    steps = np.array([0, 1, 1e20, np.inf, np.nan])[:, None] * np.linspace(1, 2, 56)
+    marker = np.full((5, 1), 224, ">i4")
+    (tmp_path / "tape").write_bytes(np.hstack([marker, steps.astype(">f4").view(">i4")], dtype=">i4").tobytes())
+    found = read("tape", grid="columns = 8, rows = 7, variables = 'psi'")
+    np.testing.assert_array_equal(found.psi.values.reshape(5, 56), steps.astype(np.float32))
+
+
 def test_ibm_reals(read, tmp_path, cli):
     assert binary.decode(bytes.fromhex("C276A000 41100000 00000000"), "ibm", "big").tolist() == [-118.625, 1, 0]
     assert binary.decode(bytes.fromhex("413243F6A8885A30"), "ibm_double", "big")[0] == pytest.approx(np.pi, rel=1e-15)

@@ -21,6 +21,13 @@ from blinova.formats.variables import ON_LEVELS
 _MISSING = 2.0**126
 _PRESSURE = "isobaricInhPa"
 _PLAIN_TYPES = (_PRESSURE, "surface", "meanSea", "entireAtmosphere")
+_BIT_COUNTS = (
+    "bitsPerValue",
+    "referenceForGroupWidths",
+    "numberOfBitsUsedForTheGroupWidths",
+    "numberOfBitsForScaledGroupLengths",
+    "numberOfOctetsExtraDescriptors",
+)
 _GRID_WINDS = {"u": "x_wind", "v": "y_wind", "u10": "x_wind", "v10": "y_wind"}
 
 
@@ -52,6 +59,9 @@ class _Reader:
         with opened(self.path, self.spans[index], self.source) as message:
             if not message.get("numberOfValues") <= message.get("numberOfDataPoints") == self.grid.points:
                 raise damaged(self.source, self.spans[index][0][0], "has values that do not fit its grid")
+            groups = message.get_or("numberOfGroupsOfDataValues", 0)
+            if groups > self.grid.points or (groups and any(message.get_or(key, 0) > 32 for key in _BIT_COUNTS)):
+                raise damaged(self.source, self.spans[index][0][0], "has a garbled packing")  # ecCodes would abort
             values = message.values(_MISSING)
         values[values == _MISSING] = np.nan
         return self.grid.plane(values)

@@ -2,6 +2,8 @@
 
 MOST_FILES = 200_000
 LONGEST_AXIS = 5_000_000
+MOST_CALENDAR_DAYS = 400_000
+"""Different dates in a calendar other than ours."""
 MOST_POINTS = 100_000_000
 """In one horizontal plane."""
 MOST_VALUES_READ = 2**30

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blinova.errors import InputError
+from blinova.formats.limits import MOST_CALENDAR_DAYS
 
 Times = NDArray[np.datetime64]
 
@@ -111,11 +112,19 @@ def _since(values: NDArray[Any], step: str, origin: str, calendar: str) -> Times
         return np.asarray(_stamp(*parts) + elapsed)
     if is_civil and parts[0] > 1582 and not np.any(_stamp(*parts) + elapsed < np.datetime64("1583")):
         return np.asarray(_stamp(*parts) + elapsed)
+    return _in_calendar(elapsed, parts, calendar)
+
+
+def _in_calendar(elapsed: NDArray[np.timedelta64], origin: list[int], calendar: str) -> Times:
     import cftime
 
-    valid, times = ~np.isnat(elapsed), np.full(values.shape, np.datetime64("NaT", "s"))
-    epoch = "seconds since {:04}-{:02}-{:02} {:02}:{:02}:{:02}".format(*parts)
-    times[valid] = _each(np.asarray(cftime.num2date(elapsed[valid].astype(np.int64), epoch, calendar)))
+    valid, times = ~np.isnat(elapsed), np.full(elapsed.shape, np.datetime64("NaT", "s"))
+    days, seconds = np.divmod(elapsed[valid].astype(np.int64) + np.dot(origin[3:], (3600, 60, 1)), 86400)
+    distinct, places = np.unique(days, return_inverse=True)
+    if distinct.size > MOST_CALENDAR_DAYS:
+        raise ValueError(f"more than {MOST_CALENDAR_DAYS} days of the calendar '{calendar}' are not read")
+    dates = cftime.num2date(distinct, "days since {:04}-{:02}-{:02}".format(*origin), calendar)
+    times[valid] = _each(np.asarray(dates))[places] + seconds.astype("timedelta64[s]")
     return times
 
 
@@ -130,8 +139,8 @@ def _months_after(origin: np.datetime64, months: NDArray[Any]) -> Times:
 def _each(values: NDArray[Any]) -> Times:
     def one(value: Any) -> np.datetime64:
         try:
-            if hasattr(value, "timetuple"):
-                return _stamp(*value.timetuple()[:6])
+            if hasattr(value, "hour"):
+                return _stamp(value.year, value.month, value.day, value.hour, value.minute, value.second)
             return parse_time(value.decode("latin-1") if isinstance(value, bytes) else value)
         except ValueError:
             return np.datetime64("NaT", "s")

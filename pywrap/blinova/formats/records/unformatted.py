@@ -88,11 +88,16 @@ class Stream:
         return found[0][1:]
 
     def _sample(self, records: tuple[NDArray[Any], NDArray[Any]] | None, width: int) -> bytes:
-        """From several records, since a run may start from rest."""
+        """The first values that are not all zero: a run may start from rest, and may end by blowing up."""
         self.width = width
         starts, counts = self._data_records(*(records or self._direct_records(width)))
-        chosen = np.unique(np.linspace(0, starts.size - 1, 5).astype(int))
-        return b"".join(binary.read_bytes(self.path, starts[k], min(counts[k] * width, _SAMPLE_BYTES)) for k in chosen)
+        sample = b""
+        for record in np.unique(np.geomspace(1, starts.size, 40).round().astype(int)) - 1:
+            for skipped in (0, counts[record] // 2):
+                length = min((counts[record] - skipped) * width, _SAMPLE_BYTES)
+                if any(sample := binary.read_bytes(self.path, starts[record] + skipped * width, length)):
+                    return sample
+        return sample
 
     def _data_records(self, starts: NDArray[Any], lengths: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
         """The offset of the values in each record that is no header, and their number."""
