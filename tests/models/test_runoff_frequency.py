@@ -102,7 +102,7 @@ def test_simulated_power_of_the_approximate_test(rng):
 
 def test_the_tests_have_their_size_for_one_river_and_a_correlated_region(rng):
     """A short simulation; tools/experiments/runoff_size.py makes the long one."""
-    scores = 0.95**0.5 * rng.normal(size=(80, 1, 60)) + 0.05**0.5 * rng.normal(size=(80, 4, 60))
+    scores = 0.95**0.5 * rng.normal(size=(130, 1, 60)) + 0.05**0.5 * rng.normal(size=(130, 4, 60))
     found = np.array(
         [
             [chi_square.statistics(each, 2, 10) for each in region]
