@@ -55,7 +55,10 @@ def test_both_editions_with_mixed_level_types_and_sets(clean, read, same, tmp_pa
     air = clean.ta[0, 0, ::-1]
     messages += [message(air, shortName="t"), message(air + 30, shortName="t", typeOfLevel="surface", level=0)]
     messages += [message(air - 40, shortName="t", typeOfLevel="tropopause", level=0)]
+    messages += [message(air, shortName="dpt"), message(air, shortName="dpt", typeOfLevel="surface", level=0)]
     found = read(*messages)
+    assert "plev" in found.dpt.dims
+    assert "plev" not in found.dpt_surface.dims
     same(found, clean[["zg"]], atol=1e-3)
     assert levels_of(found, "ta").tolist() == [500]
     for name, shift in (("ta", 0), ("ts", 30), ("t_tropopause", -40)):

@@ -72,7 +72,7 @@ def open_grib(path: Path, source: str) -> list[xr.Dataset]:
     if not fields:
         raise InputError(f"{source}: holds no whole message of GRIB 1 or 2. Fetch the file again.")
     fields, grid = _on_main_grid(fields, path, source)
-    _number_repeats(fields, source)
+    _keep_apart(fields, source)
     levels = collections.defaultdict(set)
     groups = collections.defaultdict(list)
     forecast = {field.name for field in fields if field.time != field.start}
@@ -144,11 +144,13 @@ def _same_grid(a: Grid, b: Grid) -> bool:
     return forms[0] == forms[1] and np.allclose(a.lat, b.lat, atol=2e-3) and np.allclose(a.lon, b.lon, atol=2e-3)
 
 
-def _number_repeats(fields: list[_Field], source: str) -> None:
-    """Messages that differ only in what we do not read, such as the length of a sum, become name_2 and so on."""
+def _keep_apart(fields: list[_Field], source: str) -> None:
+    """Keep apart what shares a name. Messages that differ only in what we do not read become name_2 and so on."""
     seen: collections.Counter[Any] = collections.Counter()
-    repeated = set()
+    repeated, on_pressure = set(), {field.name for field in fields if field.level_type == _PRESSURE}
     for field in fields:
+        if field.name in on_pressure and field.level_type != _PRESSURE:
+            field.name += f"_{field.level_type}"
         key = (field.name, field.level, field.member, field.start, field.time)
         seen[key] += 1
         if seen[key] > 1:

@@ -7,6 +7,14 @@ import numpy as np
 from blinova.formats.times import MONTHS, Times, decode_times
 
 _START = re.compile(r"(?:(\d{1,2})(?::(\d\d))?z)?(\d{1,2})?([a-z]{3})(\d{1,4})")
+_CODE = re.compile(r"%(i?)(\w\w)")
+_DIGITS = {
+    **{"y4": slice(4), "y2": slice(2, 4), "x3": slice(3), "x1": slice(2, 3), "n2": slice(14, 16)},
+    **dict.fromkeys(("m1", "m2", "mc"), slice(5, 7)),
+    **dict.fromkeys(("d1", "d2"), slice(8, 10)),
+    **dict.fromkeys(("h1", "h2", "h3"), slice(11, 13)),
+}
+"""Where each code stands in 1987-01-02T00:00."""
 _STEPS = {"mn": "minutes", "hr": "hours", "dy": "days", "mo": "months", "yr": "years"}
 
 
@@ -34,30 +42,19 @@ def date_text(time: np.datetime64) -> str:
 
 def substituted(template: str, time: np.datetime64, start: np.datetime64) -> str:
     """A file name with the codes of one time filled in. Raises ValueError for a code that is not known."""
-    hours = int((time - start) // np.timedelta64(1, "h"))
-    codes = _codes(time) | {f"i{code}": text for code, text in _codes(start).items()}
-    codes |= {"f2": f"{hours:02}", "f3": f"{hours:03}"}
+    stamp = str(time)
 
     def filled(match: re.Match[str]) -> str:
-        if match[1] not in codes:
-            raise ValueError(f"the template code %{match[1]} is not read")
-        return codes[match[1]]
+        is_initial, code = match.groups()
+        if code in _DIGITS:
+            digits = (str(start) if is_initial else stamp)[_DIGITS[code]]
+            if code == "mc":
+                return MONTHS[int(digits) - 1]
+            return digits if code[0] in "xy" else f"{int(digits):0{code[1]}}"
+        if code == "j3":
+            return f"{(time - time.astype('datetime64[Y]')) // np.timedelta64(1, 'D') + 1:03}"
+        if code in ("f2", "f3"):
+            return f"{(time - start) // np.timedelta64(1, 'h'):0{code[1]}}"
+        raise ValueError(f"the template code {match[0]} is not read")
 
-    return re.sub(r"%(i?\w\w)", filled, template)
-
-
-def _codes(time: np.datetime64) -> dict[str, str]:
-    year, month, day, hour, minute = re.split("[-T:]", str(time.astype("datetime64[m]")))
-    day_of_year = (time.astype("datetime64[D]") - time.astype("datetime64[Y]")).astype(int) + 1
-    padded = {
-        "y4": year,
-        "y2": year[2:],
-        "x3": year[:3],
-        "x1": year[2],
-        "m2": month,
-        "d2": day,
-        "h2": hour,
-        "n2": minute,
-    }
-    plain = {"m1": str(int(month)), "d1": str(int(day)), "h1": str(int(hour))}
-    return padded | plain | {"mc": MONTHS[int(month) - 1], "h3": f"0{hour}", "j3": f"{day_of_year:03}"}
+    return _CODE.sub(filled, template)

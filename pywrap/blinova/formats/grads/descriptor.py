@@ -179,10 +179,12 @@ class _Parser:
             name, levels, code, description = [*line.split(None, 3), "", "", ""][:4]
             if code.startswith("-1") and code not in _INTEGERS:
                 raise ValueError(f"the storage code {code} of {name} is not read. Let GrADS write the data again")
-            if any(name == entry.name for entry in entries) or len(entries) == count:
-                raise ValueError(f"{name} is listed twice, or VARS announces too few variables")
+            if len(entries) == count:
+                raise ValueError(f"VARS announces {count} variables and lists more")
             depth = _count(levels, f"the number of levels of {name}", LONGEST_AXIS, least=0)
             entries.append(Entry(name, depth, _INTEGERS.get(code, "f4"), description))
+        if len({entry.name for entry in entries}) < len(entries):
+            raise ValueError("VARS lists a name twice")
         if len(entries) < count:
             raise ValueError(f"VARS announces {count} variables and lists {len(entries)}")
 

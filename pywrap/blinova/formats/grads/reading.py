@@ -3,6 +3,7 @@
 import functools
 import itertools
 import logging
+import os
 import re
 import sys
 from pathlib import Path
@@ -88,7 +89,7 @@ class _Store:
             raise InputError(f"{self.source}: its template covers more than {MOST_FILES} times. Shorten TDEF.")
         self.is_template, files = is_template, {}
         counts: dict[str, int] = {}
-        locate = functools.cache(functools.partial(self._locate, folder))
+        locate = functools.cache(functools.partial(self._locate, str(folder)))
         for member, time in np.ndindex(len(descriptor.members) or 1, times.size) if is_template else [(0, 0)]:
             name = self._name(dset, member, time) if is_template else dset
             counts[name] = counts.get(name, -1) + 1
@@ -105,17 +106,12 @@ class _Store:
             )
         return files
 
-    def _locate(self, folder: Path, name: str) -> Path | None:
+    def _locate(self, folder: str, name: str) -> Path | None:
         """A name without ^ is sought beside the descriptor too, where it lies if the set was moved."""
-        places = (
-            [folder / name]
-            if self.descriptor.dset.startswith("^")
-            else [folder / name, Path(name), folder / Path(name).name]
-        )
-        try:
-            return next((place for place in places if place.is_file()), None)
-        except OSError:
-            return None
+        places = [os.path.join(folder, name)]  # noqa: PTH118  # pathlib is too slow for a long template
+        if not self.descriptor.dset.startswith("^"):
+            places += [name, f"{folder}/{name.rpartition('/')[2]}"]
+        return next(map(Path, filter(os.path.isfile, places)), None)
 
     def _name(self, template: str, member: int, time: int) -> str:
         descriptor = self.descriptor
