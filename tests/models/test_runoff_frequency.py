@@ -119,7 +119,7 @@ def test_the_tests_have_their_size_for_one_river_and_a_correlated_region(rng):
 
 def test_identical_rivers_count_once_and_separate_years_count_fully(rng):
     values = rng.gamma(4, size=50)
-    alone = blinova.runoff_frequency(pd.DataFrame({"a": values}))
+    alone = blinova.runoff_frequency(pd.DataFrame({"a": values, "remarks": "checked"}))
     twins = blinova.runoff_frequency(pd.DataFrame({"a": values, "b": 3 * values}))
     apart = blinova.runoff_frequency(pd.concat([pd.DataFrame({name: values}) for name in "ab"]), correlation=1)
     for name in ("region_optimum_p", "region_general_p", "region_optimum_power"):
@@ -149,6 +149,7 @@ def test_annual_floods(external):
     ("table", "keys", "message"),
     [
         ({"a": range(12)}, {}, "Row 0.*zero"),
+        ({"a": [*range(1, 12), "high"], "b": range(1, 13)}, {}, "Row 11.*'high'"),
         ({"a": range(1, 6)}, {}, "10 and 4 are needed"),
         ({"year": [1990] * 12, "a": range(1, 13)}, {}, "year is given twice"),
         ({"a": range(1, 13)}, {"ratio": -5}, "no distribution for a"),

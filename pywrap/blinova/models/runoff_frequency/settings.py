@@ -18,7 +18,9 @@ class RunoffFrequency(Group, name="runoff_frequency"):
     """Annual values of one river or of a region, and the Cs/Cv to be tested."""
 
     file: Source = setting(meaning="A table with a row for each year and a column for each river. Gaps are allowed.")
-    columns: tuple[str, ...] = setting(default=(), meaning="The rivers to use. By default every column but the year.")
+    columns: tuple[str, ...] = setting(
+        default=(), meaning="The rivers to use. By default every column of numbers but the year."
+    )
     ratio: float = setting(default=2.0, meaning="The Cs/Cv to test and to design with.", low=-10, high=20)
     method: str = setting(default="moments", meaning="Of fitting the curves.", choices=("moments", "likelihood"))
     exceedance: tuple[float, ...] = setting(
@@ -45,10 +47,18 @@ class RunoffFrequency(Group, name="runoff_frequency"):
             raise self.fault("columns", "names a river twice")
 
 
+def _holds_runoff(column: pd.Series) -> bool:
+    """A column of remarks is passed over, but one of numbers with a bad cell is read, so that the cell is named."""
+    if column.dtype.kind == "f" or column.astype(str).str.match(r"[\d.,]+$").mean() > 0.3:
+        return True
+    logger.info("The column %s holds no runoff, and is passed over.", column.name)
+    return False
+
+
 def read_series(settings: RunoffFrequency) -> tuple[pd.DataFrame, str]:
     """A column for each river, and their unit if they share one."""
     table = read_table(settings.file, [_YEAR], others=True)
-    names = settings.columns or [name for name in table.columns if name != "year"]
+    names = settings.columns or [name for name in table.columns if name != "year" and _holds_runoff(table[name])]
     if not 0 < len(names) <= MOST_RIVERS:
         raise InputError(
             f"{table.attrs['source']}: has {len(names)} columns of runoff; from 1 to {MOST_RIVERS} will do."
