@@ -89,3 +89,16 @@ def test_bad_requests_are_refused(cli, tmp_path, words, message):
 def test_the_input_is_never_overwritten(cli, tmp_path):
     globe(wave, 30).to_netcdf(tmp_path / "in.nc")
     assert "also the input" in cli("prepare", tmp_path / "in.nc", "-o", tmp_path / "in.nc").err
+
+
+@pytest.mark.parametrize(("output", "to_open"), [("out.ctl", "out.ctl"), ("out.rec", "out.nml")])
+def test_grads_and_records_read_back(cli, tmp_path, output, to_open):
+    globe(wave, 30).to_netcdf(tmp_path / "in.nc")
+    assert cli("prepare", tmp_path / "in.nc", "-o", tmp_path / output).status == 0
+    np.testing.assert_allclose(open_fields(tmp_path / to_open)["zg"].squeeze(), globe(wave, 30), rtol=1e-6)
+
+
+def test_a_namelist_of_the_same_name_is_not_overwritten_by_a_layout(cli, tmp_path):
+    (tmp_path / "case.nml").write_text("mine")
+    assert cli("prepare", "sample:land", "-o", tmp_path / "case.rec").status == 2
+    assert (tmp_path / "case.nml").read_text() == "mine"

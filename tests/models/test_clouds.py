@@ -164,3 +164,8 @@ def test_what_cannot_be_forecast_is_refused(flow, keys, message):
 def test_a_geostrophic_wind_is_refused_at_the_equator():
     with pytest.raises(InputError, match="geostrophic balance"):
         blinova.run(case_of("sample:gfs", "sample:gfs", centre_lat=0))
+
+
+def test_a_supersaturated_flow_brings_in_only_the_usual_cloud_water():
+    result = blinova.run(case_of(atmosphere(), atmosphere(relative=3, ua=0, va=0, wap=0), 1))
+    assert 0 < result["clw"][1, :, 0, 0].min() < result["clw"].max() < 5e-4

@@ -12,17 +12,19 @@ from blinova.cli.choosing import add_files, print_table, refuse_overwriting
 from blinova.errors import InputError
 from blinova.formats.atomic import write_bytes
 from blinova.formats.cf import write_netcdf
+from blinova.formats.grads import write_grads
+from blinova.formats.records import write_records
 from blinova.formats.tables import csv_bytes
 from blinova.grids.preparing import regridded, subset
 from blinova.grids.stations.analysis import analyse
 from blinova.grids.targets import Grid, named_grid
 
-WRITERS = {".nc": write_netcdf, ".nc4": write_netcdf}
+ENDINGS = (".nc", ".nc4", ".ctl", ".rec")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_files(parser)
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=f"ends in {', '.join(WRITERS)}")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help="NetCDF as .nc, GrADS as .ctl, or Fortran records as .rec")
     parser.add_argument("--grid", help="T42, or a spacing in degrees such as 2.5; default: fields keep their own")
     parser.add_argument("--variable", action="append", default=[], help="keep only this one; may be repeated")
     parser.add_argument("--time", help="keep only this time, or date data that have none")
@@ -37,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    write = WRITERS[checked_ending(arguments.output, tuple(WRITERS))]
+    checked_ending(arguments.output, ENDINGS)
     grid = None if arguments.grid is None else named_grid(arguments.grid)
     for output in filter(None, (arguments.output, arguments.departures)):
         refuse_overwriting(output, arguments.files)
@@ -52,10 +54,26 @@ def execute(arguments: argparse.Namespace) -> int:
         dataset = regridded(dataset, grid)
     history = f"Prepared by blinova {blinova.__version__} from {dataset.attrs.get('source')}"
     earlier = dataset.attrs.get("history")
-    write(dataset.assign_attrs(history=f"{history}\n{earlier}" if earlier else history), arguments.output)
+    dataset = dataset.assign_attrs(history=f"{history}\n{earlier}" if earlier else history)
+    written = _write(dataset, arguments.output, arguments.files)
     sizes = ", ".join(f"{size} {dim}" for dim, size in dataset.sizes.items())
-    print(f"{arguments.output}: {', '.join(map(str, dataset))} on {sizes}.")
+    print(f"{' and '.join(map(str, written[:2]))}: {', '.join(map(str, dataset))} on {sizes}.")
     return 0
+
+
+def _write(dataset: xr.Dataset, output: Path, inputs: list[str]) -> list[Path]:
+    def claim(name: str) -> None:
+        companion = output.with_name(name)
+        refuse_overwriting(companion, inputs)
+        if companion.exists() and not output.exists():
+            raise InputError(f"{companion}: would be overwritten along with {output.name}. Choose another name with -o.")
+
+    if output.suffix.lower() == ".ctl":
+        return write_grads(dataset, output, claim=claim)
+    if output.suffix.lower() == ".rec":
+        return write_records(dataset, output, claim=claim)
+    write_netcdf(dataset, output)
+    return [output]
 
 
 def _analysed(reports: xr.Dataset, grid: Grid | None, arguments: argparse.Namespace) -> xr.Dataset:

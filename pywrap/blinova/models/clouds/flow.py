@@ -77,8 +77,13 @@ class Framer:
             sinking = omega.omega(mesh, self._constants.gravity * height, self._stability)
         sides = self._start
         if settings.sides == "flow":
-            sides = air_state(mesh, self._constants, on_levels("ta"), on_levels("hus"))
+            sides = self._air_of(on_levels("ta"), on_levels("hus"))
         return np.array([*mesh.through_faces(u, v), sinking / (100 * GROUND), *sides, height])
+
+    def _air_of(self, temperature: Array, humidity: Array) -> Array:
+        """A dry model lets its vapour pass saturation. That excess would have rained out."""
+        limit = kernel.thresholds(self._constants.packed(), self._mesh.eta, temperature)[1]
+        return air_state(self._mesh, self._constants, temperature, np.minimum(humidity, limit))
 
 
 def _usable(settings: Clouds, example: xr.Dataset) -> Clouds:
