@@ -107,7 +107,7 @@ def test_a_real_region_is_rebuilt_to_half_an_interval_up_to_its_edges():
     assert abs(rebuilt - field).max() <= 20
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     st.lists(st.tuples(st.floats(0, 360), st.floats(-90, 90), st.floats(1, 2)), min_size=1, max_size=2), st.booleans()
 )

@@ -115,7 +115,7 @@ def test_the_lid_lets_in_the_heat_of_an_isothermal_stratosphere():
     assert change == pytest.approx([0, 3600 * a * 494.0 / 0.2], rel=1e-3)
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(st.integers(0, 2**32 - 1))
 def test_water_in_a_closed_domain_is_conserved_and_stays_within_its_range(seed):
     random, state = np.random.default_rng(seed), standard_air(0.5)

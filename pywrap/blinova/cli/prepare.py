@@ -24,7 +24,14 @@ ENDINGS = (".nc", ".nc4", ".ctl", ".rec")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_files(parser)
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help="NetCDF as .nc, GrADS as .ctl, or Fortran records as .rec")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="OUT",
+        help="NetCDF as .nc, GrADS as .ctl, or Fortran records as .rec",
+    )
     parser.add_argument("--grid", help="T42, or a spacing in degrees such as 2.5; default: fields keep their own")
     parser.add_argument("--variable", action="append", default=[], help="keep only this one; may be repeated")
     parser.add_argument("--time", help="keep only this time, or date data that have none")
@@ -66,7 +73,9 @@ def _write(dataset: xr.Dataset, output: Path, inputs: list[str]) -> list[Path]:
         companion = output.with_name(name)
         refuse_overwriting(companion, inputs)
         if companion.exists() and not output.exists():
-            raise InputError(f"{companion}: would be overwritten along with {output.name}. Choose another name with -o.")
+            raise InputError(
+                f"{companion}: would be overwritten along with {output.name}. Choose another name with -o."
+            )
 
     if output.suffix.lower() == ".ctl":
         return write_grads(dataset, output, claim=claim)
