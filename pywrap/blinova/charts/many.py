@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 RANK = "rank_"
 MOST_PANELS = 6
 MOST_STRANDS = 51
+FEWEST_STARTS = 5
+"""The confidence interval of fewer is so wide that it would flatten the curves."""
 MARKERS = "osD^vP"
 
 
@@ -156,6 +158,7 @@ def _curve(axes: Any, rows: pd.DataFrame, shift: float = 0.5, **style: Any) -> N
     rows = rows.sort_values("lead_hours")
     (line,) = axes.plot(rows["lead_hours"], rows["value"], markersize=4 if len(rows) <= 25 else 0, **style)
     if "low" in rows:
+        rows = rows[rows["count"] >= FEWEST_STARTS]
         places = rows["lead_hours"] + (shift - 0.5) * 0.02 * rows["lead_hours"].max()
         axes.vlines(places, rows["low"], rows["high"], color=line.get_color(), linewidth=0.9, alpha=0.6)
 
@@ -163,4 +166,4 @@ def _curve(axes: Any, rows: pd.DataFrame, shift: float = 0.5, **style: Any) -> N
 def _finish_lead_axes(axes: Any, title: str) -> None:
     axes.set_title(title, size=10, loc="left")
     axes.set_xlabel("Lead time (h)", size=9)
-    axes.xaxis.set_major_locator(_hour_ticks(axes.dataLim.x1))
+    axes.xaxis.set_major_locator(_hour_ticks(np.concatenate([line.get_xdata() for line in axes.lines])))
