@@ -25,9 +25,6 @@ def message(values, sample="regular_ll_pl_grib2", grid=GRID, **keys):
     handle = eccodes.codes_grib_new_from_samples(sample)
     for key, value in (grid | {"dataDate": 20210227, "dataTime": 0, "level": 500, "bitsPerValue": 24} | keys).items():
         eccodes.codes_set(handle, key, value)
-    if callable(values):
-        eccodes.codes_set_values(handle, np.zeros(eccodes.codes_get(handle, "numberOfDataPoints")))
-        values = values(*(np.radians(eccodes.codes_get_array(handle, key)) for key in ("latitudes", "longitudes")))
     eccodes.codes_set_values(handle, np.ravel(values))
     content = eccodes.codes_get_message(handle)
     eccodes.codes_release(handle)
@@ -102,7 +99,11 @@ def test_gaussian_grids(sample, read):
     def wave(lat, lon):
         return 250 + 10 * np.sin(lat) + 20 * np.cos(lat) ** 3 * np.sin(3 * lon)
 
-    found = read(message(wave, sample, grid={}, shortName="t"))
+    handle = eccodes.codes_grib_new_from_samples(sample)
+    lengths = eccodes.codes_get_array(handle, "pl") if "reduced" in sample else [128] * 64
+    rows = zip(np.arcsin(np.polynomial.legendre.leggauss(64)[0])[::-1], lengths, strict=True)
+    values = np.concatenate([wave(lat, np.arange(count) * 2 * np.pi / count) for lat, count in rows])
+    found = read(message(values, sample, grid={}, shortName="t"))
     assert found.ta.shape == (1, 1, 64, 128)
     np.testing.assert_allclose(found.ta[0, 0], wave(np.radians(found.lat), np.radians(found.lon)), atol=2e-3)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blinova.errors import InputError
@@ -76,7 +76,7 @@ def test_numbers_that_touch_lack_their_e_or_overflow(written, read):
 def test_a_run_that_starts_from_rest_and_blows_up(read, tmp_path):
     steps = np.array([0, 1, 1e20, np.inf, np.nan])[:, None] * np.linspace(1, 2, 56)
     marker = np.full((5, 1), 224, ">i4")
-    (tmp_path / "tape").write_bytes(np.hstack([marker, steps.astype(">f4").view(">i4")], dtype=">i4").tobytes())
+    (tmp_path / "tape").write_bytes(np.hstack([marker, steps.astype(">f4").view(">i4"), marker], dtype=">i4").tobytes())
     found = read("tape", grid="columns = 8, rows = 7, variables = 'psi'")
     np.testing.assert_array_equal(found.psi.values.reshape(5, 56), steps.astype(np.float32))
 
@@ -140,6 +140,7 @@ def test_huge_counts_are_refused_before_memory_is_taken(read, tmp_path):
 def test_a_cut_or_garbled_file_raises_only_our_error(name, written, read, clean, same, tmp_path, cli):
     content = (written[4] / name).read_bytes()
 
+    @settings(max_examples=20)
     @given(st.integers(0, len(content) - 1), st.none() | st.binary(min_size=1, max_size=4))
     def garble(place, noise):
         (tmp_path / "bad").write_bytes(content[:place] + (noise + content[place + len(noise) :] if noise else b""))

@@ -45,10 +45,7 @@ def extend_to_globe(field: xr.DataArray, *, fill: bool = False) -> xr.DataArray:
     A field named ua or va is extended as a wind. Holes where a pressure level can lie below the ground are filled
     smoothly. Any other is refused, unless `fill` is set.
     """
-    field = horizontal_last(field)
-    if field.dims[-1] == "lon":
-        rows = np.flatnonzero(np.isfinite(field.values).any(axis=-1).reshape(-1, field.shape[-2]).any(axis=0))
-        field = field.isel(lat=slice(rows[0], rows[-1] + 1)) if rows.size else field
+    field = _without_padding(horizontal_last(field))
     if not covers_enough(field):
         raise _too_small(field)
     lat, planes = field["lat"].values.astype(float), np.asarray(field.values, float).reshape(-1, *field.shape[-2:])
@@ -68,6 +65,15 @@ def extend_to_globe(field: xr.DataArray, *, fill: bool = False) -> xr.DataArray:
     coords = {name: each for name, each in field.coords.variables.items() if "lat" not in each.dims}
     coords["lat"] = xr.Variable("lat", lat, field["lat"].attrs)
     return xr.DataArray(planes.reshape(*field.shape[:-2], lat.size, -1), coords, field.dims, field.name, field.attrs)
+
+
+def _without_padding(field: xr.DataArray) -> xr.DataArray:
+    """Empty rows pad a hemisphere to the globe; but those of a polar cap alone are a hole, such as Antarctica."""
+    if field.dims[-1] != "lon":
+        return field
+    rows = np.flatnonzero(np.isfinite(field.values).any(axis=-1).reshape(-1, field.shape[-2]).any(axis=0))
+    lat = field["lat"].values[rows]
+    return field.isel(lat=slice(rows[0], rows[-1] + 1)) if rows.size and min(-lat[0], lat[-1]) < 60 else field
 
 
 def _may_be_underground(field: xr.DataArray) -> xr.DataArray:
