@@ -36,3 +36,12 @@ def test_a_bad_sweep_is_refused_with_its_line(season, tmp_path, more, cause):
     with pytest.raises(blinova.InputError, match=f"case.nml:6: &sweep .*{cause}"):
         blinova.run(season([0, 1], f"&sweep {more} /"), tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_calculation_is_swept_into_a_table_and_a_figure_of_its_single_numbers(runs, tmp_path):
+    short = {"ice_sheet.years": 100}
+    sweep = {"sweep.key": "ice_sheet.flow_coefficient", "sweep.values": [1e4, 2e4]}
+    blinova.run(runs / "ice-cap.nml", tmp_path, overrides=short | sweep)
+    stiff, soft = pd.read_csv(tmp_path / "comparison.csv")["central_thickness"]
+    assert stiff > soft == pytest.approx(blinova.run(runs / "ice-cap.nml", overrides=short)["central_thickness"].item())
+    assert (tmp_path / "figures/comparison.png").exists()

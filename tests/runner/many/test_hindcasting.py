@@ -95,16 +95,21 @@ def test_an_ensemble_is_kept_in_zarr_on_a_regular_grid_and_overwrite_removes_it(
 
 
 def test_a_ladder_sets_its_rungs_side_by_side_on_the_same_starts(cli, season, tmp_path):
+    (tmp_path / "grid.nml").write_text("&run model = 'gridpoint' /")
     (tmp_path / "finer.nml").write_text(
         "&run model='barotropic', hours=3 / &barotropic truncation=15 / &initial case=rest /"
     )
-    case, out = season(range(3), "&ladder file = 'finer.nml', names = '$10 <b>', '=15' /"), tmp_path / "out"
+    case, out = (
+        season(range(3), "&ladder file = 'finer.nml', 'grid.nml', names = '$10 <b>', '=15', 'grid' /"),
+        tmp_path / "out",
+    )
     outcome = cli("hindcast", case, "-o", out, "--workers", 1, "--set", "output.report=T")
     table = read(out / "comparison.csv").set_index("configuration")
     assert list(table.index) == ["persistence", "$10 <b>", "'=15"]
     alone = blinova.hindcast(season(range(3)), overrides={"barotropic.truncation": 15}).query(MAIN)["value"].item()
     assert table.loc["'=15", ["rmse", "count"]].tolist() == [alone, 2]
     assert f"{alone:.1f} ({alone / table.loc['persistence', 'rmse']:.2f})" in outcome.out
+    assert (outcome.status, "grid is SKIPPED" in outcome.out) == (0, True)
     assert "<b>" not in (out / "report.html").read_text()
 
     (tmp_path / "finer.nml").unlink()

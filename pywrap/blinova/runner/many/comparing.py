@@ -17,7 +17,7 @@ from blinova.runner.calculating import calculate
 from blinova.runner.cases import load_case
 from blinova.runner.folder import RunFolder
 from blinova.runner.many import scoring, subruns
-from blinova.runner.many.configurations import configurations, with_anchored_sweep, write_settings
+from blinova.runner.many.configurations import configurations, omissions, with_anchored_sweep, write_settings
 from blinova.runner.many.executor import Executor
 from blinova.runner.many.groups import Sweep
 from blinova.runner.many.jobs import notes_kept
@@ -65,11 +65,16 @@ def comparison_in_folder(case: Case, folder: RunFolder, executor: Executor, thre
         if Output not in case or case[Output].report:
             from blinova.charts.report import page
 
-            notes = [*failures, *([] if len(scores) else lines), "Each has its own run folder, under runs/."]
+            notes = [
+                *failures,
+                *omissions(case, rungs),
+                *([] if len(scores) else lines),
+                "Each has its own run folder, under runs/.",
+            ]
             title = f"Sweep of {case[Sweep].key}" if Sweep in case else "Forecasts side by side"
             figures = _figures(case, result, scores)
             folder.write(page(title, lines=notes, tables=tables, figures=figures, settings=settings))
-        return Summary(lines, failures, scores)
+        return Summary(lines + omissions(case, rungs), failures, scores)
 
 
 def _scores(done: Mapping[str, str], folder: RunFolder) -> pd.DataFrame:
@@ -110,7 +115,7 @@ def _joined(results: Mapping[str, xr.Dataset]) -> xr.Dataset:
     parts = _on_one_grid(list(results.values()))
     shared = [name for name in parts[0].data_vars if all(_fits(parts[0][name], part.get(name)) for part in parts)]
     if others := {str(name) for part in parts for name in part.data_vars if name not in shared}:
-        log.info(f"Only the separate runs have {', '.join(sorted(others))}, since their shapes differ.")
+        log.info(f"Only the separate runs have {', '.join(sorted(others))}, which are not in all, or differ in shape.")
     parts = [part[shared] for part in parts]
     joined = xr.concat(parts, "configuration", data_vars="all", coords="minimal", compat="override", join="outer")
     return joined.assign_coords(configuration=("configuration", list(results), {"long_name": "Configuration"}))

@@ -9,6 +9,7 @@ from pathlib import Path
 from blinova.errors import InputError, suggestion
 from blinova.models import registry
 from blinova.models.groups import Choice, Initial, Run, Verify
+from blinova.models.initial import open_analysis
 from blinova.namelist.case import Case
 from blinova.namelist.declare import Source, declarations
 from blinova.namelist.paths import anchored
@@ -87,12 +88,34 @@ def _swept(case: Case) -> dict[str, Case]:
     return cases
 
 
-def _rungs(case: Case) -> dict[str, Case]:
+def omissions(case: Case, kept: Sequence[Configuration]) -> list[str]:
+    """A sentence for each rung that `configurations` left out."""
+    names = _rung_names(case) if Ladder in case else ()
+    left_out = [name for name in names if name not in [each.name for each in kept]]
+    return [f"{name} is SKIPPED: the analysis lacks its fields. `blinova inspect` says which." for name in left_out]
+
+
+def _rung_names(case: Case) -> tuple[str, ...]:
     ladder = case[Ladder]
     names = ladder.names or (case[Choice].model, *(Path(file).stem for file in ladder.file))
     if len(set(names)) < len(names):
         raise Ladder.fault("names", f"must be given, since two rungs would share a name: {', '.join(names)}")
-    return dict(zip(names, [case.without(Ladder), *(_rung(file, case) for file in ladder.file)], strict=True))
+    return names
+
+
+def _rungs(case: Case) -> dict[str, Case]:
+    """Those that can start from the analysis. If none of the others can, they stay, and say what they need."""
+    first, *names = _rung_names(case)
+    others = {name: _rung(file, case) for name, file in zip(names, case[Ladder].file, strict=True)}
+    if case[Initial].file:
+        analysis = open_analysis(case)
+        able = {
+            name: each
+            for name, each in others.items()
+            if registry.find_forecast(each[Choice].model).can_start(analysis)
+        }
+        others = able or others
+    return {first: case.without(Ladder), **others}
 
 
 def _rung(file: str, top: Case) -> Case:

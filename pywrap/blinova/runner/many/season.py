@@ -12,7 +12,7 @@ from blinova.models.groups import Choice, Output
 from blinova.namelist.case import Case
 from blinova.runner.folder import RunFolder
 from blinova.runner.many import weatherbench
-from blinova.runner.many.configurations import Configuration, is_comparison
+from blinova.runner.many.configurations import Configuration, is_comparison, omissions
 from blinova.runner.many.groups import Ensemble, Hindcast
 from blinova.runner.many.means import mean_scores
 from blinova.runner.many.parts import Parts
@@ -103,7 +103,7 @@ class Season:
         lines += [
             f"{each.name} FAILED at every start." for each in self.configurations if each.name and not self._done(each)
         ]
-        return lines
+        return lines + omissions(self.case, self.configurations)
 
     def _each_start(self) -> Iterator[pd.DataFrame]:
         for each in self.configurations:
