@@ -198,6 +198,13 @@ def test_months_since_and_dates_that_do_not_exist(clean, saved, caplog):
     assert "1 of its times are no dates" in caplog.text
 
 
+def test_times_with_no_date(clean):
+    for elapsed in (timed(clean, [0, 24, 48], units="hours"), timed(clean, np.arange(3) * DAY)):
+        np.testing.assert_array_equal(select(open_fields(elapsed), "zg", time="2000-01-02"), clean.zg[1])
+    with pytest.raises(InputError, match="its times have no dates"):
+        select(open_fields(timed(clean, [1, 2, 3])), "zg", time="2000-01-02")
+
+
 @pytest.mark.parametrize("layout", ["WeatherBench", "cfgrib", "CDS", "a run a file"])
 def test_forecasts_get_an_axis_of_starts_and_one_of_valid_times(layout, clean, saved, tmp_path):
     steps = xr.DataArray([0, 1], {"step": [0 * DAY, DAY]})

@@ -57,7 +57,7 @@ class Coordinates:
         values: NDArray[Any] | None = variable.values
         try:
             if role in ("time", "init_time"):
-                values = times.decode_times(variable.values, variable.attrs)
+                values = self._dates(variable)
             elif role == "step":
                 values = times.decode_duration(variable.values, variable.attrs.get("units"))
             elif role == "level":
@@ -71,6 +71,18 @@ class Coordinates:
         if values is not None:
             self.used.add(name)
             self.by_role.setdefault(role, []).append(xr.Variable(variable.dims, values))
+
+    def _dates(self, variable: xr.Variable) -> times.Times:
+        try:
+            return times.decode_times(variable.values, variable.attrs)
+        except ValueError:
+            if " since " in str(variable.attrs.get("units")) or not any(
+                axes.role_of(name, each) == "lat" for name, each in self.stored.items()
+            ):
+                raise
+        elapsed = times.decode_duration(variable.values, variable.attrs.get("units"))
+        self.changes.append(f"the times have no date, and are counted from {times.time_text(times.UNDATED)}")
+        return np.asarray(times.UNDATED + elapsed)
 
     def _place(self) -> None:
         """Tell a regular grid from a projected one and from stations."""

@@ -36,6 +36,8 @@ class Export:
         source = source_of(dataset)
         if "init_time" in dataset.dims:
             raise InputError(f"{source}: holds several forecasts, and {form} hold one. Write NetCDF, or choose one.")
+        if "record" in dataset.dims:
+            raise InputError(f"{source}: its times have no dates, which {form} need. Write NetCDF.")
         gridded = [name for name, each in dataset.data_vars.items() if {"lat", "lon"} <= set(each.dims)]
         for axis in ("time", "plev"):
             if axis in dataset.coords and axis not in dataset.dims:

@@ -46,7 +46,10 @@ def contents_of(stored: xr.Dataset, source: str, *, as_stored: bool, in_memory: 
         if piece.name in AT_SURFACE and "plev" not in piece.values.dims:
             piece.axes.pop("plev", None)
         if piece.name in KNOWN and _is_field(piece):
-            is_exact = piece.stored_name == piece.name and piece.attrs.get("units") in (None, KNOWN[piece.name].units)
+            is_exact = piece.stored_name == piece.name and str(piece.attrs.get("units")) in (
+                "None",
+                KNOWN[piece.name].units,
+            )
             is_trusted = is_exact and (is_ours or in_memory)
             piece.converts = not as_stored and not is_trusted and not is_ours
     if not is_ours:
@@ -62,8 +65,8 @@ def _is_field(piece: Piece) -> bool:
 
 def _pieces(stored: xr.Dataset, coordinates: Coordinates, source: str) -> Iterator[Piece]:
     edges = {str(v.attrs.get(key)) for v in stored.variables.values() for key in ("bounds", "climatology", "edges")}
-    for name in map(str, stored.data_vars):
-        variable = stored.variables[name]
+    for key in stored.data_vars:
+        name, variable = str(key), stored.variables[key]
         is_helper = name in edges or _HELPER.fullmatch(name) or "grid_mapping_name" in variable.attrs
         if is_helper or name in coordinates.used or name == "expver" or variable.size == 0:
             continue
@@ -91,8 +94,8 @@ def _framed(variable: xr.Variable, frame: Frame) -> xr.Variable:
 
 def _other_coords(stored: xr.Dataset, coordinates: Coordinates) -> dict[str, xr.Variable]:
     kept = {}
-    for name in map(str, stored.coords):
-        variable = stored.variables[name]
+    for key in stored.coords:
+        name, variable = str(key), stored.variables[key]
         if name not in coordinates.used and name not in ("expver", "lead_hours", "time", "lat", "lon", "plev"):
             dims = [coordinates.horizontal.get(str(dim), str(dim)) for dim in variable.dims]
             if variable.ndim == 1:

@@ -99,6 +99,8 @@ def _time_choice(field: xr.DataArray, time: Any, source: str) -> dict[str, Any]:
     if time is None:
         return {}
     if "time" not in field.coords:
+        if field.sizes.get("record", 1) > 1:
+            raise InputError(f"{source}: its times have no dates. Give them a unit such as 'hours since 2000-01-01'.")
         parse_time(time)
         return {}
     stamps = np.atleast_1d(field["time"].values).astype("datetime64[s]")

@@ -13,6 +13,8 @@ from blinova.formats.limits import MOST_CALENDAR_DAYS
 
 Times = NDArray[np.datetime64]
 
+UNDATED = np.datetime64("2000-01-01T00:00", "s")
+"""Where a time axis with no date begins."""
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _SECONDS = {
     **dict.fromkeys(("d", "day"), 86400.0),
@@ -93,7 +95,12 @@ def decode_times(values: NDArray[Any], attrs: Mapping[Any, Any]) -> Times:
         return _months_after(_stamp(int(named[2]), MONTHS.index(named[1]) + 1, 1, 0, 0, 0), values)
     if label.lower() in ("month", "months") and np.isin(values, np.arange(1, 13)).all():
         return _months_after(_stamp(1, 1, 1, 0, 0, 0), values - 1)
-    if values.size and np.all((values > 1e5) & (values < 1e14)) and re.search("^$|%Y|yyyy", label, re.IGNORECASE):
+    if (
+        values.dtype.kind in "fiu"
+        and values.size
+        and np.all((values > 1e5) & (values < 1e14))
+        and re.search("^$|%Y|yyyy", label, re.IGNORECASE)
+    ):
         fractions = decode_duration(values % 1, "day" if values.max() < 1e8 else "hour")
         dates = _each(values.astype(np.int64).astype(str))
         if not np.isnat(dates).any():

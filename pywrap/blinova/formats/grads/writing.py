@@ -14,9 +14,7 @@ from blinova.formats.atomic import replacing, write_bytes
 from blinova.formats.export import MISSING, Claim, Export, announce, even_step
 from blinova.formats.grads.dates import date_text, substituted, time_axis
 from blinova.formats.limits import MOST_FILES
-from blinova.formats.times import Times
-
-_NO_TIME = np.array(["2000-01-01"], "datetime64[s]")
+from blinova.formats.times import UNDATED, Times
 
 
 def write_grads(dataset: xr.Dataset, path: Path | str, *, claim: Claim | None = None) -> list[Path]:
@@ -25,7 +23,7 @@ def write_grads(dataset: xr.Dataset, path: Path | str, *, claim: Claim | None = 
     GrADS knows only even time steps, so uneven times get a data file each.
     """
     export, descriptor = Export.of(dataset, "GrADS files"), Path(path).with_suffix(".ctl")
-    times = export.axis("time").astype("datetime64[s]") if export.axis("time").size else _NO_TIME
+    times = export.axis("time").astype("datetime64[s]") if export.axis("time").size else np.array([UNDATED])
     count, step = _time_step(times, descriptor)
     is_template = count > times.size
     dset = descriptor.stem + ("-%y4%m2%d2%h2%n2.dat" if is_template else ".dat")
