@@ -12,7 +12,7 @@ from blinova.grids.regrid_weights import stencils
 
 EDGE = 1e-6
 """The distance in degrees within which two positions are the same."""
-_ROWS_AT_ONCE = 4
+_ROWS_AT_ONCE = 8
 _POINTS_AT_ONCE = 4096
 _MOST_WEIGHTS = 100_000_000
 
