@@ -13,7 +13,7 @@ module blinova_columns
    use blinova_dry_adjustment, only: adjust_dry
    use blinova_kinds, only: wp
    use blinova_physics_settings, only: form_off, physics_type
-   use blinova_radiation, only: find_radiation, heat_by_radiation
+   use blinova_radiation, only: find_radiation, heat_by_radiation, radiation_type
    use blinova_saturation, only: saturate
    use blinova_snow, only: update_snow
    use blinova_soil_water, only: water_soil
@@ -84,21 +84,22 @@ contains
       type(surface_type), intent(inout) :: surface
 
       real(wp), dimension(width, most_levels) :: saturation, slope
-      real(wp), dimension(width) :: emission, kinetic, passed
+      real(wp), dimension(width) :: kinetic, passed
+      type(radiation_type) :: radiation
       integer :: k
 
       surface%flux = 0.0_wp
-      emission = 0.0_wp
-      if (physics%radiation /= form_off) call find_radiation(physics, air%surface_pressure, surface, emission)
+      radiation%emission = 0.0_wp
+      if (physics%radiation /= form_off) call find_radiation(physics, air, surface, radiation)
       kinetic = kinetic_energy(air)
       if (physics%boundary_layer /= form_off) then
-         call exchange_with_ground(physics, clock%step, emission, air, surface)
+         call exchange_with_ground(physics, clock%step, radiation%emission, air, surface)
       else
          surface%ground(:, at_air_temperature) = air%t(:, air%levels) + 6.5e-3_wp*air%height(:, air%levels)
       end if
       if (physics%stress_scheme > 0) call apply_stress(physics, clock%step, air, surface)
       surface%flux(:, at_dissipation) = (kinetic - kinetic_energy(air))/clock%step
-      if (physics%radiation /= form_off) call heat_by_radiation(physics, clock%step, surface, air)
+      if (physics%radiation /= form_off) call heat_by_radiation(physics, clock%step, radiation, surface, air)
       if (physics%dry_adjustment) call adjust_dry(air)
 
       call fill_negative_water(air)

@@ -27,17 +27,16 @@ contains
       real(wp) :: excess(width, most_levels), reference(width, most_levels)
       real(wp), dimension(width) :: top, heat, mass, water, wanted, rain, shift, scale, inside, change
       real(wp) :: warming, share
-      integer :: k, highest
+      integer :: k
 
       call lift_parcel(physics, saturation, slope, air, excess)
       call find_top(air, excess, top, heat)
-      highest = nint(minval(top))
-      if (highest > air%levels) return
+      if (minval(top) > air%levels) return
 
       mass = trace
       wanted = trace
       water = 0.0_wp
-      do k = highest, air%levels
+      do k = 1, air%levels
          reference(:, k) = physics%convection_humidity*max(saturation(:, k) + slope(:, k)*excess(:, k), &
                                                            0.5_wp*saturation(:, k))
          inside = merge(1.0_wp, 0.0_wp, k >= top)*air%mass(:, k)
@@ -51,7 +50,7 @@ contains
       scale = (water - rain)/wanted
 
       share = min(1.0_wp, step/physics%convection_time)
-      do k = highest, air%levels
+      do k = 1, air%levels
          inside = merge(share, 0.0_wp, k >= top)
          change = inside*(excess(:, k) + shift)
          air%t(:, k) = air%t(:, k) + change

@@ -4,10 +4,10 @@ module blinova_physics_settings
    use blinova_kinds, only: wp
    implicit none(type, external)
    private
-   public :: physics_type, physics_count, physics_from, form_off, form_published, form_improved
+   public :: physics_type, physics_count, physics_from, form_off, form_published, form_improved, form_repaired
 
    integer, parameter :: physics_count = 14
-   integer, parameter :: form_off = 0, form_published = 1, form_improved = 2
+   integer, parameter :: form_off = 0, form_published = 1, form_improved = 2, form_repaired = 3
 
    type :: physics_type
       type(constants_type) :: constants

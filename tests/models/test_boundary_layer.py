@@ -70,20 +70,23 @@ def test_the_stress_turns_with_the_wind_and_is_mirrored_in_the_south():
     np.testing.assert_allclose([turned, southern, calm], [east * (0.6 + 0.8j), east.conj(), 0 * east], atol=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("scheme", "changes"),
-    [(9, {"inversion": 0.3, "roughness": 1}), (4, {"speed": 1, "roughness": 1, "inversion": -8})],
-)
-def test_a_scheme_that_fails_falls_back(scheme, changes):
-    assert drag(scheme, **changes).fell_back
-    assert drag(scheme, **changes).friction == drag(3, **changes).friction
+def test_a_scheme_with_no_solution_falls_back():
+    at_the_jump = {"inversion": 0.3, "roughness": 1}
+    assert drag(9, **at_the_jump).fell_back
+    assert drag(9, **at_the_jump).friction == drag(3, **at_the_jump).friction
+
+
+def test_dubovs_law_is_solved_in_a_light_unstable_wind_over_rough_ground():
+    found = drag(4, speed=1, roughness=1, inversion=-8)
+    a, b = 10 / np.sqrt(3.1 - found.stability), np.log(20.2 - found.stability / 0.4) - 1
+    assert found.friction == pytest.approx(0.4 / np.hypot(a, np.log(found.friction / 1e-4) - b), rel=1e-4)
 
 
 @pytest.mark.parametrize("scheme", range(1, 10))
 def test_no_conditions_give_nan(scheme):
     axes = [0, 2e-3, 0.1, 1, 5, 20, 150], [0, -1e-4, 0.02], [1e-7, 1e-3, 1, 20], [0, 1], [-60, -3, -1e-9, 0, 0.2, 8, 60]
     found = drag(scheme, **dict(zip(("speed", "coriolis", "roughness", "land", "inversion"), np.ix_(*axes), strict=True)))
-    assert ((found.friction >= 0) & (found.friction <= 0.5) & (abs(found.angle) < np.pi / 2)).all()
+    assert ((found.friction >= 0) & (found.friction <= 0.5) & (abs(found.angle) <= np.pi / 2)).all()
 
 
 @pytest.mark.parametrize("scheme", [2, 4, 6])

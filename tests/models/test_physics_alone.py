@@ -21,10 +21,10 @@ def test_one_scheme_alone():
 
 def test_columns_along_any_dimension():
     air = AIR.expand_dims(lat=[10.0, 60.0], member=[0, 1, 2])
-    sea = xr.DataArray([280.0, 290.0, 300.0], {"member": [0, 1, 2]})
+    sea = xr.DataArray([295.0, 300.0, 305.0], {"member": [0, 1, 2]})
     found = column_physics(air, surface={"sea_temperature": sea})
     assert (found["hfss"].diff("member") > 0).all()
-    one = column_physics(AIR, surface={"sea_temperature": 290, "lat": 60})
+    one = column_physics(AIR, surface={"sea_temperature": 300, "lat": 60})
     np.testing.assert_array_equal(found["ta_tendency"].sel(lat=60, member=1), one["ta_tendency"])
 
 

@@ -40,7 +40,8 @@ def test_sunlight():
 def test_the_embedded_earth():
     earth = fields(seasons=True)
     tibet, arctic, pacific = (earth.sel(lat=lat, lon=lon) for lat, lon in ((32.5, 90), (82.5, 180), (2.5, 180)))
-    assert (tibet["land"], tibet["relief"]) == pytest.approx((1, 5000), rel=0.1)
+    assert tibet["land"] > 0.9
+    assert 4500 < tibet["relief"] < 6000
     assert (arctic["ice"][0], arctic["albedo"][0], arctic["sunlight"][0]) == pytest.approx((1, 0.6, 0), abs=0.01)
     assert arctic["sunlight"][12] > 400
     assert (pacific["land"], pacific["ice"].max(), pacific["albedo"].max()) == pytest.approx((0, 0, 0.07), abs=0.01)

@@ -63,7 +63,7 @@ contains
                         columns%air(:, mesh%t + 1:mesh%t + n), columns%air(:, mesh%q + 1:mesh%q + n), columns%flux)
       row(1:nx, :mesh%prognostic) = row(1:nx, :mesh%prognostic) + clock%step*columns%air
       summed = summed + clock%step*columns%flux
-      if (minval(row(1:nx, mesh%q + n)) < 0.0_wp .or. minval(row(1:nx, mesh%q + n - 1)) < 0.0_wp) then
+      if (any(row(1:nx, mesh%q + 1:mesh%q + n) < -1.0e-15_wp)) then
          call fill_along_row(columns%half_pressure, row(1:nx, mesh%q + 1:mesh%q + n))
       end if
    end subroutine apply_physics

@@ -8,7 +8,7 @@ from blinova.kernels.physics import FIXED, FLUXES, GROUND, SEASONAL, saturation_
 from blinova.models.forecast import ACCUMULATED
 from blinova.namelist.declare import Group, setting
 
-FORMS = {"none": 0, "fixed": 0, "published": 1, "improved": 2}
+FORMS = {"none": 0, "fixed": 0, "published": 1, "improved": 2, "repaired": 3}
 SOIL_CAPACITY = 150.0
 
 _WATER, _HEAT = "kg m-2 s-1", "W m-2"
@@ -60,10 +60,10 @@ class Physics(Group, name="physics"):
     evaporation: bool = setting(default=True, meaning="Whether the surface exchanges water with the air.")
     radiation: str = setting(
         default="improved",
-        meaning="Radiation and its relaxation; 'improved' has a stratosphere.",
-        choices=("improved", "published", "none"),
+        meaning="'improved' has four infrared bands; 'repaired' is the published form with a stratosphere.",
+        choices=("improved", "repaired", "published", "none"),
     )
-    relaxation_days: float = setting(default=14.0, meaning="Time of that relaxation.", unit="d", low=0.1, high=1e6)
+    relaxation_days: float = setting(default=14.0, meaning="Time of the radiation's relaxation.", unit="d", low=0.1, high=1e6)
     condensation: bool = setting(default=True, meaning="Large-scale condensation.")
     critical_humidity: float = setting(
         default=0.95, meaning="Relative humidity at which it starts; Trosnikov has 0.85.", low=0.5, high=1

@@ -1,0 +1,130 @@
+!> Radiative transfer in four infrared bands, and the absorption of sunlight by vapour.
+!>
+!>   F' = t F + (1 - t) (B_edge + t (B - B_edge)),   t = exp(-(a + b q) dp / 1000 hPa - cloud)
+!>
+!> So a thin layer shines as its middle does, and a thick one as its edge. The bands are the window, that of carbon
+!> dioxide, and the weak and the strong lines of vapour. Their shares and strengths are those of the SPEEDY model.
+module blinova_radiative_transfer
+   use blinova_block, only: air_type, most_levels, width
+   use blinova_kinds, only: wp
+   implicit none(type, external)
+   private
+   public :: stefan, transfer_infrared, absorb_sunlight
+
+   real(wp), parameter :: stefan = 5.67e-8_wp  !< [W m-2 K-4]
+   integer, parameter :: bands = 4
+   real(wp), parameter :: dry_depth(bands) = [0.3_wp, 6.0_wp, 0.0_wp, 0.0_wp]*1.0e-4_wp   !< a [m2 kg-1]
+   real(wp), parameter :: vapour_depth(bands) = [0.0_wp, 0.0_wp, 0.7_wp, 50.0_wp]*0.1_wp  !< b [m2 kg-1]
+   ! A band's share of black-body emission is a parabola in temperature. The window has what the others leave.
+   real(wp), parameter :: peak(2:bands) = [0.148_wp, 0.356_wp, 0.314_wp], centre(2:bands) = [247, 282, 315]
+   real(wp), parameter :: bend(2:bands) = [-3.0e-6_wp, -5.2e-6_wp, 1.0e-5_wp]
+   real(wp), parameter :: constant(bands) = [1.0_wp - sum(peak + bend*centre**2), peak + bend*centre**2]
+   real(wp), parameter :: linear(bands) = [sum(2.0_wp*bend*centre), -2.0_wp*bend*centre]
+   real(wp), parameter :: square(bands) = [-sum(bend), bend]
+
+contains
+
+   pure subroutine transfer_infrared(air, cloud, ground_temperature, heating, net_down)
+      type(air_type), intent(in) :: air
+      real(wp), intent(in) :: cloud(width)                 !< total cover [1]
+      real(wp), intent(in) :: ground_temperature(width)    !< [K]
+      real(wp), intent(out) :: heating(width, air%levels)  !< [W m-2]
+      real(wp), intent(out) :: net_down(width)             !< at the ground [W m-2]
+
+      real(wp), dimension(width, most_levels) :: cloud_depth, passed, rising
+      real(wp), dimension(width) :: flux, here, above, below, edge, depth, gain
+      integer :: band, k, n
+
+      n = air%levels
+      call spread_cloud(air, cloud, cloud_depth)
+      heating = 0.0_wp
+      net_down = 0.0_wp
+      do band = 1, bands
+         flux = 0.0_wp
+         here = shining(band, air%t(:, 1))
+         above = here
+         do k = 1, n
+            below = shining(band, air%t(:, min(k + 1, n)))
+            if (k == n) below = shining(band, ground_temperature)
+            edge = 0.5_wp*(here + below)
+            depth = cloud_depth(:, k) + air%mass(:, k)*(dry_depth(band) + vapour_depth(band)*max(air%q(:, k), 0.0_wp))
+            passed(:, k) = 1.0_wp/(1.0_wp + depth*(1.0_wp + depth*(0.5_wp + depth*0.2_wp)))  ! exp(-depth), within 0.012
+            rising(:, k) = above + passed(:, k)*(here - above)
+            gain = (1.0_wp - passed(:, k))*(flux - edge - passed(:, k)*(here - edge))
+            heating(:, k) = heating(:, k) + gain
+            flux = flux - gain
+            above = edge
+            here = below
+         end do
+         net_down = net_down + flux - here
+         flux = here
+         do k = n, 1, -1
+            gain = (1.0_wp - passed(:, k))*(flux - rising(:, k))
+            heating(:, k) = heating(:, k) + gain
+            flux = flux - gain
+         end do
+      end do
+   end subroutine transfer_infrared
+
+   !> A black body's emission in a band. [W m-2]
+   elemental real(wp) function shining(band, t)
+      integer, intent(in) :: band
+      real(wp), intent(in) :: t  !< [K]
+
+      real(wp) :: fitted
+
+      fitted = max(200.0_wp, min(320.0_wp, t))
+      shining = stefan*t**4*(constant(band) + fitted*(linear(band) + fitted*square(band)))
+   end function shining
+
+   !> The cloud is grey, and lies between 30% and 90% of the surface pressure. It is thin where the air holds little water.
+   pure subroutine spread_cloud(air, cloud, depth)
+      type(air_type), intent(in) :: air
+      real(wp), intent(in) :: cloud(width)               !< [1]
+      real(wp), intent(out) :: depth(width, air%levels)  !< optical [1]
+
+      real(wp), parameter :: top = 0.3_wp, base = 0.9_wp
+      real(wp), parameter :: half_opaque = 3.0e-4_wp  !< [kg kg-1]
+      real(wp), dimension(width) :: total, per_mass, sigma, upper, lower
+      integer :: k
+
+      total = -log(1.0_wp - 0.9_wp*cloud)/(base - top)
+      per_mass = 0.0_wp
+      do k = 1, air%levels
+         per_mass = per_mass + air%mass(:, k)
+      end do
+      per_mass = 1.0_wp/per_mass
+      sigma = 0.0_wp
+      upper = top
+      do k = 1, air%levels
+         sigma = sigma + air%mass(:, k)*per_mass
+         lower = max(top, min(base, sigma))
+         depth(:, k) = total*(lower - upper)*air%q(:, k)/(abs(air%q(:, k)) + half_opaque)
+         depth(:, k) = max(depth(:, k), 0.0_wp)
+         upper = lower
+      end do
+   end subroutine spread_cloud
+
+   !> Ozone takes 3.5% of the sunlight before it reaches the layers. Dry air, haze and cloud take 5% for each 1000 hPa,
+   !> and vapour takes 5.5% times the fourth root of its path in kg m-2.
+   pure subroutine absorb_sunlight(air, sunlight, heating, absorbed)
+      type(air_type), intent(in) :: air
+      real(wp), intent(in) :: sunlight(width)                !< at the top [W m-2]
+      real(wp), intent(inout) :: heating(width, air%levels)  !< [W m-2]
+      real(wp), intent(out) :: absorbed(width)               !< the share of it that the air takes [1]
+
+      real(wp), dimension(width) :: mass, water, so_far
+      integer :: k
+
+      mass = 0.0_wp
+      water = 0.0_wp
+      absorbed = 0.035_wp
+      do k = 1, air%levels
+         mass = mass + air%mass(:, k)
+         water = water + air%mass(:, k)*max(air%q(:, k), 0.0_wp)
+         so_far = 0.035_wp + 5.0e-6_wp*mass + 0.055_wp*sqrt(sqrt(water))
+         heating(:, k) = heating(:, k) + sunlight*(so_far - absorbed)
+         absorbed = so_far
+      end do
+   end subroutine absorb_sunlight
+end module blinova_radiative_transfer
