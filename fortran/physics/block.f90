@@ -47,7 +47,7 @@ module blinova_block
    integer, parameter :: at_sensible_heat = 6                             !< upward [W m-2]
    integer, parameter :: at_east_stress = 7, at_north_stress = 8          !< on the ground [N m-2]
    integer, parameter :: at_top_radiation = 9, at_surface_radiation = 10  !< net downward [W m-2]
-   integer, parameter :: at_dissipation = 11                              !< kinetic energy lost [W m-2]
+   integer, parameter :: at_dissipation = 11                              !< friction not made heat [W m-2]
    integer, parameter :: at_cloud_cover = 12                              !< diagnosed from humidity [1]
    integer, parameter :: at_fallbacks = 13                                !< a stress scheme failed: 1 per step [s-1]
    integer, parameter :: flux_count = 13

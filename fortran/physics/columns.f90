@@ -6,10 +6,11 @@
 !>   sum(m d(cp T + L q + V^2 / 2)/dt) = top radiation - surface radiation + sensible heat + L evaporation - dissipation
 !>   d(soil water + snow)/dt = precipitation - evaporation - runoff
 module blinova_columns
-   use blinova_block, only: air_type, at_air_temperature, at_dissipation, at_ground_temperature, at_ice, at_land, &
+   use blinova_block, only: air_type, at_air_temperature, at_ground_temperature, at_ice, at_land, &
                             at_sea_temperature, fixed_count, most_levels, seasonal_count, surface_type, width
    use blinova_condensation, only: condense, diagnose_cloud, fill_negative_water
    use blinova_convection, only: convect
+   use blinova_dissipation, only: dissipate, find_kinetic_energy
    use blinova_dry_adjustment, only: adjust_dry
    use blinova_kinds, only: wp
    use blinova_physics_settings, only: form_off, physics_type
@@ -83,22 +84,22 @@ contains
       type(air_type), intent(inout) :: air
       type(surface_type), intent(inout) :: surface
 
-      real(wp), dimension(width, most_levels) :: saturation, slope
-      real(wp), dimension(width) :: kinetic, passed
+      real(wp), dimension(width, most_levels) :: saturation, slope, kinetic
+      real(wp) :: passed(width)
       type(radiation_type) :: radiation
       integer :: k
 
       surface%flux = 0.0_wp
       radiation%emission = 0.0_wp
       if (physics%radiation /= form_off) call find_radiation(physics, air, surface, radiation)
-      kinetic = kinetic_energy(air)
+      call find_kinetic_energy(air, kinetic)
       if (physics%boundary_layer /= form_off) then
          call exchange_with_ground(physics, clock%step, radiation%emission, air, surface)
       else
          surface%ground(:, at_air_temperature) = air%t(:, air%levels) + 6.5e-3_wp*air%height(:, air%levels)
       end if
       if (physics%stress_scheme > 0) call apply_stress(physics, clock%step, air, surface)
-      surface%flux(:, at_dissipation) = (kinetic - kinetic_energy(air))/clock%step
+      call dissipate(physics, clock%step, kinetic, air, surface)
       if (physics%radiation /= form_off) call heat_by_radiation(physics, clock%step, radiation, surface, air)
       if (physics%dry_adjustment) call adjust_dry(air)
 
@@ -110,21 +111,8 @@ contains
       call diagnose_cloud(physics, saturation, air, surface)
       if (physics%condensation) call condense(physics, clock%step, saturation, slope, air, surface)
       call update_snow(clock%ground_step, air, surface, passed)
-      call water_soil(physics, clock%ground_step, passed, surface)
+      call water_soil(clock%ground_step, passed, surface)
    end subroutine step_block
-
-   !> [J m-2]
-   pure function kinetic_energy(air) result(energy)
-      type(air_type), intent(in) :: air
-      real(wp) :: energy(width)
-
-      integer :: k
-
-      energy = 0.0_wp
-      do k = 1, air%levels
-         energy = energy + 0.5_wp*air%mass(:, k)*(air%u(:, k)**2 + air%v(:, k)**2)
-      end do
-   end function kinetic_energy
 
    !> A short block is filled up with copies of its last column.
    pure subroutine load(source, block)

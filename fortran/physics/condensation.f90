@@ -4,7 +4,7 @@
 !>
 !> That is one Newton step. The condensate is taken from the warming, so energy is conserved and no step is halved.
 module blinova_condensation
-   use blinova_block, only: air_type, at_cloud_cover, at_precipitation, surface_type, trace, width
+   use blinova_block, only: air_type, at_cloud_cover, at_precipitation, freezing, surface_type, trace, width
    use blinova_kinds, only: wp
    use blinova_physics_settings, only: physics_type
    implicit none(type, external)
@@ -12,6 +12,19 @@ module blinova_condensation
    public :: condense, diagnose_cloud, fill_negative_water
 
 contains
+
+   !> eps, the relative humidity over water at which condensation starts. Saturation over ice is lower by about 0.85%
+   !> for each kelvin of frost, and cloud turns to ice between 273 and 250 K.
+   pure function threshold(physics, t)
+      type(physics_type), intent(in) :: physics
+      real(wp), intent(in) :: t(width)  !< [K]
+      real(wp) :: threshold(width)
+
+      real(wp) :: frost(width)
+
+      frost = merge(1.0_wp, 0.0_wp, physics%ice_saturation)*max(0.0_wp, min(50.0_wp, freezing - t))
+      threshold = physics%critical_humidity*(1.0_wp - 0.0085_wp*frost*min(1.0_wp, frost*(1.0_wp/23.0_wp)))
+   end function threshold
 
    pure subroutine condense(physics, step, saturation, slope, air, surface)
       type(physics_type), intent(in) :: physics
@@ -21,13 +34,13 @@ contains
       real(wp), intent(in) :: slope(width, air%levels)       !< of saturation with temperature [K-1]
       type(surface_type), intent(inout) :: surface
 
-      real(wp) :: condensate(width), fallen(width), warming, critical
+      real(wp) :: condensate(width), fallen(width), critical(width), warming
       integer :: k
 
       warming = physics%constants%latent_heat/physics%constants%heat_capacity
-      critical = physics%critical_humidity
       fallen = 0.0_wp
       do k = 1, air%levels
+         critical = threshold(physics, air%t(:, k))
          condensate = max(0.0_wp, air%q(:, k) - critical*saturation(:, k))/(1.0_wp + warming*critical*slope(:, k))
          air%q(:, k) = air%q(:, k) - condensate
          air%t(:, k) = air%t(:, k) + warming*condensate
@@ -50,9 +63,10 @@ contains
 
       dampest = 0.0_wp
       do k = 1, air%levels
-         dampest = max(dampest, merge(1.0_wp, 0.0_wp, air%pressure(:, k) > highest)*air%q(:, k)/saturation(:, k))
+         dampest = max(dampest, merge(1.0_wp, 0.0_wp, air%pressure(:, k) > highest)*air%q(:, k) &
+                       /(saturation(:, k)*threshold(physics, air%t(:, k))))
       end do
-      dampest = min(1.0_wp, max(clear, dampest/physics%critical_humidity))
+      dampest = min(1.0_wp, max(clear, dampest))
       surface%flux(:, at_cloud_cover) = ((dampest - clear)/(1.0_wp - clear))**2
    end subroutine diagnose_cloud
 

@@ -12,7 +12,7 @@ module blinova_convection
    private
    public :: convect
 
-   real(wp), parameter :: entrainment = 1.0e-4_wp  !< [m-1]
+   real(wp), parameter :: entrainment = 7.0e-5_wp  !< [m-1]
 
 contains
 
@@ -63,6 +63,7 @@ contains
 
    !> Lift air from the lowest level, keeping its static energy and water but for entrainment.
    !> Its saturation is linearised about the surrounding air, from which a buoyant parcel differs little.
+   !> Buoyancy without condensation is left to the dry adjustment.
    pure subroutine lift_parcel(physics, saturation, slope, air, excess)
       type(physics_type), intent(in) :: physics
       type(air_type), intent(in) :: air
@@ -70,7 +71,7 @@ contains
       real(wp), intent(in) :: slope(width, air%levels)       !< [K-1]
       real(wp), intent(out) :: excess(width, air%levels)     !< how much warmer the parcel is [K]
 
-      real(wp), dimension(width) :: dry, water, kept
+      real(wp), dimension(width) :: dry, moist, water, kept
       real(wp) :: warming, lapse
       integer :: k
 
@@ -83,7 +84,8 @@ contains
          kept = max(0.0_wp, 1.0_wp - entrainment*(air%height(:, k) - air%height(:, k + 1)))
          dry = kept*(dry + air%t(:, k + 1) - air%t(:, k) - lapse*(air%height(:, k) - air%height(:, k + 1)))
          water = air%q(:, k) + kept*(water - air%q(:, k))
-         excess(:, k) = max(dry, (dry + warming*(water - saturation(:, k)))/(1.0_wp + warming*slope(:, k)))
+         moist = (dry + warming*(water - saturation(:, k)))/(1.0_wp + warming*slope(:, k))
+         excess(:, k) = merge(moist, min(dry, 0.0_wp), moist > dry)
          ! Thin air is never convective, and a parcel that is fully mixed must not pass for neutral there.
          excess(:, k) = merge(excess(:, k), -100.0_wp, air%pressure(:, k) > 7000.0_wp)
       end do

@@ -77,14 +77,14 @@ contains
       shining = stefan*t**4*(constant(band) + fitted*(linear(band) + fitted*square(band)))
    end function shining
 
-   !> The cloud is grey, and lies between 30% and 90% of the surface pressure. It is thin where the air holds little water.
+   !> The cloud is grey, and lies from 15% to 90% of the surface pressure. It is thin in stratospheric dryness.
    pure subroutine spread_cloud(air, cloud, depth)
       type(air_type), intent(in) :: air
       real(wp), intent(in) :: cloud(width)               !< [1]
       real(wp), intent(out) :: depth(width, air%levels)  !< optical [1]
 
-      real(wp), parameter :: top = 0.3_wp, base = 0.9_wp
-      real(wp), parameter :: half_opaque = 3.0e-4_wp  !< [kg kg-1]
+      real(wp), parameter :: top = 0.15_wp, base = 0.9_wp
+      real(wp), parameter :: half_opaque = 2.0e-5_wp  !< [kg kg-1]
       real(wp), dimension(width) :: total, per_mass, sigma, upper, lower
       integer :: k
 
@@ -105,7 +105,7 @@ contains
       end do
    end subroutine spread_cloud
 
-   !> Ozone takes 3.5% of the sunlight before it reaches the layers. Dry air, haze and cloud take 5% for each 1000 hPa,
+   !> Ozone takes 3.5% of the sunlight before it reaches the layers. Dry air, haze and cloud take 7% for each 1000 hPa,
    !> and vapour takes 5.5% times the fourth root of its path in kg m-2.
    pure subroutine absorb_sunlight(air, sunlight, heating, absorbed)
       type(air_type), intent(in) :: air
@@ -122,7 +122,7 @@ contains
       do k = 1, air%levels
          mass = mass + air%mass(:, k)
          water = water + air%mass(:, k)*max(air%q(:, k), 0.0_wp)
-         so_far = 0.035_wp + 5.0e-6_wp*mass + 0.055_wp*sqrt(sqrt(water))
+         so_far = 0.035_wp + 7.0e-6_wp*mass + 0.055_wp*sqrt(sqrt(water))
          heating(:, k) = heating(:, k) + sunlight*(so_far - absorbed)
          absorbed = so_far
       end do

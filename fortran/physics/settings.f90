@@ -19,12 +19,12 @@ module blinova_physics_settings
       integer :: radiation = form_improved
       real(wp) :: relaxation_time = 1209600.0_wp  !< [s]
       logical :: condensation = .true.
-      real(wp) :: critical_humidity = 0.95_wp    !< [1]
+      real(wp) :: critical_humidity = 0.9_wp     !< [1]
       logical :: dry_adjustment = .true.
       logical :: convection = .true.
       real(wp) :: convection_time = 7200.0_wp    !< [s]
       real(wp) :: convection_humidity = 0.7_wp   !< [1]
-      real(wp) :: soil_capacity = 150.0_wp       !< [kg m-2]
+      logical :: ice_saturation = .true.
    end type physics_type
 
 contains
@@ -36,6 +36,6 @@ contains
 
       physics = physics_type(constants, nint(values(1)), values(2), nint(values(3)), nint(values(4)), values(5) > 0, &
                              nint(values(6)), values(7), values(8) > 0, values(9), values(10) > 0, values(11) > 0, &
-                             values(12), values(13), values(14))
+                             values(12), values(13), values(14) > 0)
    end function physics_from
 end module blinova_physics_settings

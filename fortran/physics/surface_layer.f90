@@ -1,7 +1,8 @@
 !> How readily momentum and heat pass between the ground and the lowest level.
 !>
 !> As published (Trosnikov, section 2.8.3), Arakawa's drag on the surface wind acts in series with diffusion up to the
-!> level. The improved form is the logarithmic law with Louis's functions of the bulk Richardson number.
+!> level. The improved form is the logarithmic law with Louis's functions of the bulk Richardson number in stable
+!> air, and with Monin-Obukhov profiles in unstable air, where Louis's give too little over a smooth sea.
 module blinova_surface_layer
    use blinova_block, only: air_type, at_air_temperature, at_ground_temperature, at_relief, at_roughness, &
                             at_wind_speed, surface_type, width
@@ -87,10 +88,11 @@ contains
       type(transfer_type), intent(out) :: transfer
 
       real(wp), parameter :: karman = 0.4_wp
-      real(wp), parameter :: gust = 2.0_wp  !< the wind that a grid does not resolve [m s-1]
+      real(wp), parameter :: gust = 4.0_wp  !< the wind that a grid does not resolve [m s-1]
       ! The roughness for heat is 1 cm on land, and 0.1 mm on sea and ice.
       real(wp), parameter :: land_log = log(1.0e-2_wp), sea_log = log(1.0e-4_wp)
-      real(wp), dimension(width) :: z, ratio, wind_log, heat_log, speed, richardson, stable, root, free
+      real(wp), dimension(width) :: z, ratio, wind_log, heat_log, speed, richardson, stable, root
+      real(wp), dimension(width) :: psi, for_wind, for_heat
       integer :: n
 
       n = air%levels
@@ -104,10 +106,12 @@ contains
       richardson = physics%constants%gravity*z*richardson/(air%t(:, n)*speed**2)
       stable = max(richardson, 0.0_wp)
       root = sqrt(1.0_wp + 5.0_wp*stable)
-      transfer%momentum = (karman/wind_log)**2
-      free = (stable - richardson)/(1.0_wp + 75.0_wp*transfer%momentum*sqrt(ratio*(stable - richardson)))
-      transfer%momentum = transfer%momentum*speed*(1.0_wp + 10.0_wp*free)*root/(root + 10.0_wp*stable)
-      transfer%heat = karman**2*speed*(1.0_wp + 15.0_wp*free)/(wind_log*heat_log*(1.0_wp + 15.0_wp*stable*root))
+      ! Dyer's psi for heat, at the z / L that the Richardson number implies; that for momentum is about two thirds of it.
+      psi = 2.0_wp*log(0.5_wp + 0.5_wp*sqrt(1.0_wp + 16.0_wp*(stable - richardson)*wind_log**2/heat_log))
+      for_wind = karman/max(wind_log - 0.67_wp*psi, 0.6_wp*wind_log)
+      for_heat = karman/max(heat_log - psi, 0.6_wp*heat_log)
+      transfer%momentum = for_wind**2*speed*root/(root + 10.0_wp*stable)
+      transfer%heat = for_wind*for_heat*speed/(1.0_wp + 15.0_wp*stable*root)
       ! The surface wind is that at 10 m, and the surface air that at 2 m, on neutral profiles.
       transfer%wind_share = log(1.0_wp + (ratio - 1.0_wp)*10.0_wp/z)/wind_log
       transfer%heat_share = (log(2.0_wp) - (sea_log + surface%land*(land_log - sea_log)))/heat_log

@@ -105,9 +105,9 @@ def test_evaporation_efficiency(surface, beta):
 
 
 def test_neutral_stress_follows_the_logarithmic_law():
-    neutral = column(20, u=20, t=288 * np.linspace(0.025, 0.975, 20) ** (287 / 1005), land=1)
+    neutral = column(20, u=40, t=288 * np.linspace(0.025, 0.975, 20) ** (287 / 1005), land=1)
     height = 1005 / 9.81 * (288 - neutral.air[0, -1, 2])
-    expected = 1e5 / (287 * 288) * (0.4 * 20 / np.log(height / 0.1)) ** 2
+    expected = 1e5 / (287 * 288) * (0.4 * 40 / np.log(height / 0.1)) ** 2
     assert act(neutral, 1.0, boundary_layer="improved")["tauu"] == pytest.approx(expected, rel=0.02)
 
 
@@ -116,6 +116,26 @@ def test_dry_adjustment_leaves_the_unstable_layers_neutral():
     theta = np.array([400, 330, 300, 299, 304.0])
     after = theta + act(column(t=theta * exner), dry_adjustment=True)["t"] / exner
     assert after == pytest.approx([400, 330, *[np.average(theta[2:], weights=exner[2:])] * 3])
+
+
+def test_cold_air_condenses_at_saturation_over_ice():
+    over_ice = 0.622 * 611.21 * np.exp(22.587 * (240 - 273.16) / 240.7) / 7.5e4  # Buck's formula
+    below, above = (act(column(2, t=240, q=[0, r * over_ice]), condensation=True, critical_humidity=1) for r in (0.97, 1.03))
+    assert below["pr"] == 0 < above["pr"]
+
+
+@pytest.mark.parametrize("levels", [2, 20])
+def test_an_isothermal_column_shines_as_a_black_body(levels):
+    found = act(column(levels, t=288, q=0.004, sunlight=0, half=np.linspace(5e4, 1e5, levels + 1)), radiation="improved")
+    assert found["top_radiation"] == pytest.approx(-5.67e-8 * 288**4)
+
+
+def test_clear_sky_infrared_of_the_standard_atmosphere():
+    # The usual figures for such a column are about 260 W m-2 outgoing, and a net loss of about 100 at the ground.
+    sigma = np.linspace(0.025, 0.975, 20)
+    standard = column(20, t=np.maximum(288 * sigma**0.19, 216.65), q=0.0055 * sigma**3, cloud=0, sunlight=0)
+    found = act(standard, radiation="improved")
+    assert (found["top_radiation"], found["surface_radiation"]) == pytest.approx((-260, -100), abs=20)
 
 
 def test_convection_rains_in_a_moist_column_and_only_lifts_water_in_a_dry_one():
@@ -131,13 +151,15 @@ def test_convection_rains_in_a_moist_column_and_only_lifts_water_in_a_dry_one():
     assert moist["t"][6:12].min() > 0
     assert dry["pr"] == 0
     assert dry["q"][-1] < 0 < dry["q"][-5]
+    assert not act(column(20, t=300 * (pressure / 1e5) ** 0.29), convection=True)["t"].any()
     assert not act(column(20, t=280, q=0.004), convection=True)["q"].any()
 
 
-def test_the_stratosphere_does_not_follow_a_cold_ground():
+@pytest.mark.parametrize("form", ["improved", "repaired"])
+def test_the_stratosphere_does_not_follow_a_cold_ground(form):
     t = np.maximum(245 * np.linspace(0.025, 0.975, 20) ** 0.15, 212)
     siberia = column(20, t=t, tas=230, sunlight=20, sine_latitude=0.9)
-    assert abs(act(siberia, 86400, radiation="improved")["t"][:3]).max() < 0.6
+    assert abs(act(siberia, 86400, radiation=form)["t"][:3]).max() < 0.6
 
 
 def test_boundary_fields_pass_round_the_year():
@@ -151,7 +173,7 @@ def test_boundary_fields_pass_round_the_year():
 
 @pytest.mark.parametrize("levels", [2, 8, 40])
 @pytest.mark.parametrize(
-    "switches", [{}, PUBLISHED, {"ground": "fixed"}, *({"stress_scheme": n} for n in range(1, 10))]
+    "switches", [{}, PUBLISHED, {"ground": "fixed", "radiation": "repaired"}, *({"stress_scheme": n} for n in range(1, 10))]
 )
 def test_budgets_close(levels, switches):
     columns, step = weather(150, levels), 3600

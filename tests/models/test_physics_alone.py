@@ -16,6 +16,7 @@ def test_one_scheme_alone():
     found = column_physics(AIR, only="condensation", physics={"critical_humidity": 0.85})
     assert 900 * found["ta_tendency"].sel(plev=[850, 500]).values == pytest.approx([1.3248, 0], abs=1e-3)
     assert found["pr"] > 0
+    assert found["hus_saturated"].sel(plev=850) == pytest.approx(7.3147e-3, rel=1e-4)
     assert not found["ua_tendency"].any()
 
 

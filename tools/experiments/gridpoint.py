@@ -27,7 +27,8 @@ DATA = Path(os.environ["BLINOVA_TEST_DATA"]).resolve()
 NCEP = [str(DATA / "ncep-2022" / f"{name}.nc") for name in ("hgt", "air", "uwnd", "vwnd", "shum")]
 PUBLISHED = {"physics.radiation": "published"}
 IMPROVED = {f"physics.{key}": "improved" for key in ("boundary_layer", "ground", "radiation")} | {
-    "physics.critical_humidity": 0.95,
+    "physics.critical_humidity": 0.9,
+    "physics.ice_saturation": True,
     "physics.dry_adjustment": True,
     "physics.convection": True,
 }
@@ -41,16 +42,16 @@ def area_mean(field: xr.DataArray) -> float:
     return float(field.weighted(np.cos(np.radians(field["lat"]))).mean())
 
 
-def observed_january(zonal: xr.Dataset) -> xr.Dataset:
-    """The file labels its kelvins as Celsius, so it is read as stored."""
-    stored = xr.open_dataset(DATA / "zonal-means-jan-jul.nc", decode_times=False).isel(time=0)
+def observed_month(zonal: xr.Dataset, index: int) -> xr.Dataset:
+    """January is 0, and July 1. The file labels its kelvins as Celsius, so it is read as stored."""
+    stored = xr.open_dataset(DATA / "zonal-means-jan-jul.nc", decode_times=False).isel(time=index)
     named = stored[["U", "V", "T"]].rename(lev="plev", U="ua", V="va", T="ta")
     return named.sel(plev=zonal["plev"].values).interp(lat=zonal["lat"].values, kwargs={"fill_value": "extrapolate"})
 
 
 def describe_climate(result: xr.Dataset, mean: xr.Dataset) -> None:
     zonal = mean.isel(time=0).mean("lon").sel(plev=slice(100, 850))
-    observed = observed_january(zonal)
+    observed = observed_month(zonal, 0)
     for name, fields in ("model", zonal), ("observed", observed):
         jet = fields["ua"].isel(fields["ua"].argmax(...))
         trades = area_mean(fields["ua"].sel(plev=850, lat=slice(0, 20)))

@@ -29,7 +29,7 @@ _LABELS = {
     "tauv": ("Northward stress on the ground", "Pa", "surface_downward_northward_stress"),
     "top_radiation": ("Net downward radiation at the top", _HEAT, "toa_net_downward_radiative_flux"),
     "surface_radiation": ("Net downward radiation at the ground", _HEAT, "surface_net_downward_radiative_flux"),
-    "dissipation": ("Kinetic energy lost to friction", _HEAT, None),
+    "dissipation": ("Kinetic energy lost to friction, and not returned as heat", _HEAT, None),
     "clt": ("Cloud cover, from humidity", "1", "cloud_area_fraction"),
     "fallbacks": ("Steps so far in which the stress scheme failed, and scheme 3 stood in", "1", None),
 }
@@ -66,8 +66,9 @@ class Physics(Group, name="physics"):
     relaxation_days: float = setting(default=14.0, meaning="Time of the radiation's relaxation.", unit="d", low=0.1, high=1e6)
     condensation: bool = setting(default=True, meaning="Large-scale condensation.")
     critical_humidity: float = setting(
-        default=0.95, meaning="Relative humidity at which it starts; Trosnikov has 0.85.", low=0.5, high=1
+        default=0.9, meaning="Relative humidity at which it starts; Trosnikov has 0.85.", low=0.5, high=1
     )
+    ice_saturation: bool = setting(default=True, meaning="Whether cold air condenses at saturation over ice.")
     dry_adjustment: bool = setting(default=True, meaning="Mix layers that are statically unstable.")
     convection: bool = setting(default=True, meaning="Betts-Miller moist convection.")
     convection_hours: float = setting(default=2.0, meaning="Its time of relaxation.", unit="h", low=0.1, high=1e3)
@@ -90,7 +91,7 @@ class Physics(Group, name="physics"):
             self.convection,
             self.convection_hours * 3600,
             self.convection_humidity,
-            SOIL_CAPACITY,
+            self.ice_saturation,
         ]
 
 

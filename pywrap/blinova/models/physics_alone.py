@@ -8,7 +8,7 @@ import xarray as xr
 
 from blinova.errors import InputError, suggestion
 from blinova.kernels.library import Array
-from blinova.kernels.physics import FIXED, GROUND, SEASONAL, Columns, step_columns
+from blinova.kernels.physics import FIXED, GROUND, SEASONAL, Columns, saturation_humidity, step_columns
 from blinova.models.forecast import ACCUMULATED
 from blinova.models.physics import Physics, starting_ground, surface_outputs
 from blinova.namelist.constants import Constants
@@ -72,6 +72,8 @@ def column_physics(
     for place, (name, (words, units)) in enumerate(TENDENCIES.items()):
         labels = {"long_name": f"Tendency of {words}", "units": units}
         result[f"{name}_tendency"] = ((*dims, "plev"), rates[..., place].reshape(*plane.shape, -1), labels)
+    saturated = saturation_humidity(columns.pressure, columns.air[..., 2]).reshape(*plane.shape, -1)
+    result["hus_saturated"] = ((*dims, "plev"), saturated, {"long_name": "Saturation over water", "units": "kg kg-1"})
     return result.assign_coords(air["ta"].coords)
 
 

@@ -68,12 +68,12 @@ def boundary_fields(case: Case, lat: Array, lon: Array, start: np.datetime64, al
 def terrain(surface: Surface, lat: Array, lon: Array) -> dict[str, Array]:
     """The share of land, its height, and its roughness, which grows with the relief that the grid misses."""
     height = _read(surface, "relief").mean("month").clip(min=0)
-    # The mean step between neighbours, per degree, stands for the hills within a cell.
+    # The mean step between neighbours, per degree, stands for the hills within a cell, whose form drag goes as its square.
     ruggedness = abs(height.differentiate("lat"))
     return {
         "land": _on_grid("land", _read(surface, "land").mean("month"), lat, lon).clip(0, 1),
         "relief": _on_grid("relief", height, lat, lon).clip(min=0),
-        "roughness": (0.2 + _on_grid("relief", ruggedness, lat, lon) / 100).clip(0.2, 5),
+        "roughness": (0.2 + _on_grid("relief", ruggedness**2, lat, lon) / 5000).clip(0.2, 20),
     }
 
 

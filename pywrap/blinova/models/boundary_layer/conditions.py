@@ -58,7 +58,7 @@ class BoundaryLayer(Group, name="boundary_layer"):
         default=2e-4, meaning="For an analysis; schemes 4, 7 and 8 find their own.", unit="m", low=1e-7, high=1
     )
     land_roughness: float | None = setting(
-        default=None, meaning="For an analysis. By default it grows with the relief.", unit="m", low=1e-7, high=20
+        default=None, meaning="For an analysis. By default 0.2 to 1, with the relief.", unit="m", low=1e-7, high=20
     )
     region: str = setting(
         default="nh", meaning="Where the schemes are compared: a name, or NAME=SOUTH,NORTH,WEST,EAST."
@@ -143,6 +143,6 @@ def _ground(case: Case, lat: xr.DataArray, lon: xr.DataArray) -> dict[str, xr.Da
         degree = terrain(case[Surface], axes["lat"], axes["lon"])
         fields = {name: sample_at(xr.DataArray(each, axes), lat, lon).to_numpy() for name, each in degree.items()}
     land = fields["land"] >= 0.5
-    roughness = np.where(land, settings.land_roughness or fields["roughness"].clip(min=0.2), settings.sea_roughness)
+    roughness = np.where(land, settings.land_roughness or fields["roughness"].clip(0.2, 1), settings.sea_roughness)
     ground = {"land": land.astype(float), "relief": land * fields["relief"].clip(min=0), "roughness": roughness}
     return {name: lat.copy(data=values) for name, values in ground.items()}
