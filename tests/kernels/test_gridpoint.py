@@ -5,6 +5,7 @@ import pytest
 
 from blinova.errors import InputError
 from blinova.kernels.gridpoint import Grid, Nesting, Numerics
+from blinova.kernels.library import threads
 from blinova.models.gridpoint.fields import budgets
 from blinova.models.gridpoint.settings import Gridpoint, Nest
 from blinova.models.gridpoint.start import air_at_rest
@@ -15,6 +16,12 @@ pytestmark = pytest.mark.fortran
 MESH = Gridpoint().mesh()
 LAT, LON = np.radians(MESH.lat)[:, None], np.radians(MESH.lon)
 NO_PRESSURE_FORCE = {"gas_constant": 1e-12}
+
+
+@pytest.fixture(autouse=True)
+def one_thread():
+    with threads(1):
+        yield
 
 
 def grid(air, step=900.0, *, mesh=MESH, diffusion=0.0, polar_filter=False, **constants):

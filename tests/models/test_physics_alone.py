@@ -26,7 +26,7 @@ def test_columns_along_any_dimension():
     found = column_physics(air, surface={"sea_temperature": sea})
     assert (found["hfss"].diff("member") > 0).all()
     one = column_physics(AIR, surface={"sea_temperature": 300, "lat": 60})
-    np.testing.assert_array_equal(found["ta_tendency"].sel(lat=60, member=1), one["ta_tendency"])
+    np.testing.assert_allclose(found["ta_tendency"].sel(lat=60, member=1), one["ta_tendency"], rtol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import xarray as xr
 from blinova.formats.fields import open_fields
 from blinova.formats.select import levels_of, select
 from blinova.grids.regrid import regrid
+from blinova.kernels.library import threads
 from blinova.models.gridpoint.grids import Grids
 from blinova.models.gridpoint.settings import Gridpoint, Nest
 from blinova.models.groups import Output, Verify
@@ -22,7 +23,8 @@ def daily_heights(case: Case, start: Start | None) -> list[dict[str, xr.DataArra
     grids = Grids(case.changed(Output, levels=[500]), start)
     heights = []
     for day in (0, *DAYS):
-        grids.integrate(round(day * 1440 / (grids.case[Gridpoint].step_minutes or 1)) - grids.steps)
+        with threads(None):
+            grids.integrate(round(day * 1440 / (grids.case[Gridpoint].step_minutes or 1)) - grids.steps)
         heights.append({file: fields["zg"].sel(plev=500) for file, fields in grids.outputs().items()})
     return heights
 

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from blinova.charts.maps import View, draw_field, new_maps
+from blinova.charts.sections import section_figure
 from blinova.charts.style import INK, RED, new_figure
 
 if TYPE_CHECKING:
@@ -41,29 +42,6 @@ def energy_figure(outputs: Mapping[str, xr.Dataset]) -> "Figure":
                 panel.plot((time - time[0]) / np.timedelta64(1, "D"), outputs[file][f"{name}_energy"], label=label)
         panel.set(title=f"{name.capitalize()} kinetic energy", xlabel="Day", ylabel="J/kg", ylim=(0, None))
     axes[0].legend(frameon=False)
-    return figure
-
-
-def section_figure(zonal: xr.Dataset, when: str) -> "Figure":
-    from matplotlib.ticker import MaxNLocator
-
-    figure, axes = new_figure(1, 3, size=(12, 3.8), sharey=True)
-    figure.suptitle(f"Zonal means, {when}")
-    panels = {
-        "Zonal wind, m/s": (zonal["ua"], True),
-        "Omega, hPa/day (red sinks)": (zonal["wap"] * DAY / 100, True),
-        "Temperature, °C": (zonal["ta"] - 273.15, False),
-    }
-    for panel, (title, (field, is_signed)) in zip(axes, panels.items(), strict=True):
-        reach = max(float(abs(field).max()), 1e-3)
-        span = (-reach, reach) if is_signed else (float(field.min()) - 1, float(field.max()) + 1)
-        levels = MaxNLocator(16 if is_signed else 12, steps=[1, 2, 5, 10]).tick_values(*span)
-        points = field["lat"], field["plev"], field
-        panel.contourf(*points, levels, cmap="RdBu_r" if is_signed else "RdYlBu_r", alpha=0.75)
-        panel.clabel(panel.contour(*points, levels, colors=INK, linewidths=0.6), fontsize=8, fmt="%g")
-        panel.set(title=title, xlabel="Latitude, °N")
-    axes[0].set(ylabel="Pressure, hPa")
-    axes[0].invert_yaxis()
     return figure
 
 
