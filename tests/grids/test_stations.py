@@ -150,6 +150,7 @@ def test_tables_are_told_from_fields(tmp_path):
     [
         ({"lat": [1, 2, 3], "value": 1}, "no columns lat and lon"),
         ({"lat": [1, 2, 3], "lon": 1, "value": "high"}, "holds only numbers"),
+        ({"lat": [1, 2, 3], "lon": 1, "rain": 0, "z500_m": [5500, "55l0", 5520]}, "Row 1 .* '55l0'"),
         ({"lat": [1, 2, 95], "lon": 1, "value": 1}, "at most 90"),
         ({"lat": [10, 20, 30], "lon": [0, 20, 5], "value": 1}, "from 10 to 6000 stations, not 3"),
         ({"lat": range(20), "lon": range(20), "value": 1}, "on one line"),

@@ -64,7 +64,9 @@ def analyse(reports: xr.Dataset, grid: Grid | None = None, method: Method = "opt
     reports = placed(reports.isel(station=np.any(valued, axis=0)))
     lat, lon = reports["lat"].values.astype(float), reports["lon"].values.astype(float)
     if len(lat) < 3:
-        raise InputError(f"{source_of(reports)}: only {len(lat)} stations have a place and a value. Give at least three.")
+        raise InputError(
+            f"{source_of(reports)}: only {len(lat)} stations have a place and a value. Give at least three."
+        )
     grid = covering(grid or named_grid(_default_spacing(lon, lat)), box_of(lat, lon), source_of(reports))
     places = unit_vectors(grid.lon, grid.lat[:, None]).reshape(-1, 3)
     fields, checks, failures = {}, [pd.DataFrame(columns=CHECK_COLUMNS)], []

@@ -19,6 +19,7 @@ from blinova.namelist.declare import Source
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 
 MOST_CELLS = 50_000_000
+_UNPLACED = "%s: %d reports have no usable place, and are left out."
 _TABLE_ENDINGS = (".csv", ".tsv", ".tab")
 _PLACES = re.compile(r"\b(lat|latitude|x|easting|широта)(\b|_)", re.IGNORECASE)
 _LEVEL_NAMES = ("plev", "level", "lev", "pressure", "pressure_level", "p")
@@ -69,7 +70,9 @@ def open_reports(sources: Source) -> xr.Dataset:
     """
     table, places = _read(sources)
     source, units = table.attrs["source"], table.attrs["units"]
-    table = table.dropna(subset=places)
+    if unplaced := table[places].isna().any(axis=1).sum():
+        logging.getLogger(__name__).warning(_UNPLACED, source, unplaced)
+        table = table.dropna(subset=places)
     axes = _axes(table)
     skipped = {*places, *axes, *(column.name for column in _COLUMNS)}
     numbers = [str(name) for name in table.select_dtypes("number") if name not in skipped and table[name].notna().any()]
@@ -101,8 +104,7 @@ def placed(reports: Data) -> Data:
         return reports
     is_placed = (np.abs(reports["lat"].values) <= 90) & (np.abs(reports["lon"].values) <= 360)
     if not is_placed.all():
-        message = "%s: %d reports have no usable place, and are left out."
-        logging.getLogger(__name__).warning(message, source_of(reports), (~is_placed).sum())
+        logging.getLogger(__name__).warning(_UNPLACED, source_of(reports), (~is_placed).sum())
     return reports.isel(station=is_placed)
 
 
@@ -122,7 +124,7 @@ def _read(sources: Source) -> tuple[pd.DataFrame, list[str]]:
         for source in (sources if isinstance(sources, list | tuple) else [sources])
         for each in (expand(source) if re.search(r"[*?\[]", source if isinstance(source, str) else "") else [source])
     ]
-    tables = [read_table(source, _COLUMNS, others=True) for source in listed]
+    tables = [_with_clean_numbers(read_table(source, _COLUMNS, others=True)) for source in listed]
     table = pd.concat(tables, ignore_index=True)
     table.attrs = tables[0].attrs
     if any(each.attrs["units"] != table.attrs["units"] for each in tables):
@@ -131,6 +133,22 @@ def _read(sources: Source) -> tuple[pd.DataFrame, list[str]]:
         if set(places) <= set(table.columns):
             return table, places
     raise InputError(f"{table.attrs['source']}: the table has no columns lat and lon, nor x and y. Name them so.")
+
+
+def _with_clean_numbers(table: pd.DataFrame) -> pd.DataFrame:
+    """A column of numbers with a stray word in it is a fault, and must not pass as text."""
+    for header in map(
+        str, table.select_dtypes(exclude=["number", "datetime"]).columns.drop("station", errors="ignore")
+    ):
+        if table[header].str.match(r"[-+]?\.?\d").mean() > 0.5:
+            try:
+                read_table(table[[header]], [Column(header, gaps=True)])
+            except InputError as error:
+                is_known = names.recognise(_stem(header, table.attrs["units"][header]), {}, layered=False)[0]
+                if is_known or table.select_dtypes("number").columns.isin(["lat", "lon", "x", "y"]).all():
+                    raise
+                logging.getLogger(__name__).warning("%s That column is left out.", error)
+    return table
 
 
 def _axes(table: pd.DataFrame) -> dict[str, tuple[str, Any]]:
