@@ -4,12 +4,13 @@ import logging
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+import blinova
+from blinova.formats.cf import describe
 from blinova.formats.fields import open_fields
 from blinova.formats.grads import write_grads
 from blinova.formats.records import write_records
@@ -21,10 +22,10 @@ from blinova.models.forecast import Forecast
 from blinova.models.groups import Initial, Output, Run, Verify
 from blinova.models.initial import open_analysis
 from blinova.models.registry import SUMMARIES
+from blinova.namelist.case import Case
 from blinova.runner.folder import RunFolder
 from blinova.runner.timeline import Timeline
 from blinova.verification import verify
-from blinova.verification.regions import parse_regions
 from blinova.verification.summary import summary_lines
 
 _COPIERS: dict[str, Callable[..., object]] = {"grads": write_grads, "records": write_records}
@@ -36,6 +37,7 @@ class References:
 
     analysis: xr.Dataset
     climatology: xr.Dataset | None
+    case: Case
 
     @classmethod
     def open(cls, timeline: Timeline) -> "References | None":
@@ -45,15 +47,23 @@ class References:
         settings = case[Verify]
         if not (settings.file or case[Initial].file):
             raise Verify.fault("file", "must be given, since an idealised start has no analysis")
-        parse_regions(settings.regions or None)
         analysis = open_fields(settings.file) if settings.file else open_analysis(case)
-        _require_overlap(timeline, analysis)
-        return cls(analysis, open_fields(settings.climatology) if settings.climatology else None)
+        references = cls(analysis, open_fields(settings.climatology) if settings.climatology else None, case)
+        start = timeline.clock.outputs()["result"]
+        time = _first_shared_time(timeline, start, analysis)
+        references.score(describe(start.expand_dims(time=[time])).assign_attrs(blinova_version=blinova.__version__))
+        return references
+
+    def score(self, result: xr.Dataset) -> pd.DataFrame:
+        settings, member = self.case[Verify], self.case[Initial].member
+        forecast = result if member is None else result.assign_coords(member=member)
+        regions = settings.regions or None
+        return verify(forecast, self.analysis, climatology=self.climatology, regions=regions, waves=settings.waves)
 
 
-def _require_overlap(timeline: Timeline, analysis: xr.Dataset) -> None:
+def _first_shared_time(timeline: Timeline, outputs: xr.Dataset, analysis: xr.Dataset) -> np.datetime64:
     source, start = source_of(analysis), timeline.clock.core.start_time
-    fields = [str(name) for name, each in timeline.clock.outputs()["result"].items() if each.ndim >= 2]
+    fields = [str(name) for name, each in outputs.items() if each.ndim >= 2]
     if not any(has(analysis, name) for name in fields):
         raise Verify.fault("file", f"has none of the forecast's fields, {', '.join(fields)}: see {source}")
     times = np.atleast_1d(analysis["time"].values) if "time" in analysis.coords else np.array([], "datetime64[s]")
@@ -66,6 +76,7 @@ def _require_overlap(timeline: Timeline, analysis: xr.Dataset) -> None:
         logging.getLogger(__name__).warning(
             f"{source} has none of the later output times, so only the start is scored."
         )
+    return np.datetime64(start + np.timedelta64(int(shared.min()), "s"))
 
 
 def finish(
@@ -81,8 +92,7 @@ def finish(
             result = result.assign_coords(member=case[Initial].member)
         scores = pd.DataFrame()
         if references is not None:
-            choices: dict[str, Any] = {"regions": case[Verify].regions or None, "waves": case[Verify].waves}
-            scores = verify(result, references.analysis, climatology=references.climatology, **choices)
+            scores = references.score(result)
             folder.write({"scores.csv": csv_bytes(scores)})
         lines, tables = core.headline(outputs), core.tables(outputs)
         folder.write({f"{name}.csv": csv_bytes(table) for name, table in tables.items()})
