@@ -9,10 +9,11 @@ fortran_args = fc.get_supported_arguments('-frecursive', '-fno-math-errno')
 if get_option('checks')
   fortran_args += ['-g', '-O1', '-fcheck=bounds,do,mem,pointer', '-finit-real=snan']
 else
-  # None of these reorders a sum. They let gfortran vectorise loops with branches or complex numbers, and keep it
-  # from clearing a few registers' worth of memory with a slow string instruction.
+  # These let gfortran vectorise loops with branches or complex numbers, and keep it from clearing a few registers'
+  # worth of memory with a slow string instruction. Together they would let it reorder sums, which the last forbids.
   fortran_args += fc.get_supported_arguments(
     '-fno-trapping-math', '-fno-signed-zeros', '-fno-protect-parens', '-fno-tree-loop-distribute-patterns',
+    '-fno-associative-math',
   )
 endif
 

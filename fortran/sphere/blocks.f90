@@ -1,14 +1,41 @@
-!> Between a few whole fields of coefficients and their waves, one zonal wavenumber at a time.
+!> Between whole fields of complex coefficients and blocks, and on to their waves, one zonal wavenumber at a time.
 module blinova_blocks
    use blinova_kinds, only: wp
    use blinova_operators, only: curl_of, divergence_of, winds_from
-   use blinova_sphere, only: sphere_type
+   use blinova_sphere, only: sphere_type, wavenumber_type
    use blinova_waves, only: analyse, synthesise, waves_type
    implicit none(type, external)
    private
-   public :: synthesise_scalars, analyse_scalars, synthesise_vectors, analyse_vectors
+   public :: to_block, from_block, synthesise_scalars, analyse_scalars, synthesise_vectors, analyse_vectors
 
 contains
+
+   !> Degree T + 1 is dropped, here and on the way back.
+   pure subroutine to_block(wave, scalars, block)
+      type(wavenumber_type), intent(in) :: wave
+      complex(wp), intent(in), contiguous :: scalars(:, :)            !< (coefficient, field) [any]
+      real(wp), intent(out) :: block(wave%room, 2, size(scalars, 2))  !< [the same]
+
+      integer :: f, n
+
+      do f = 1, size(scalars, 2)
+         block(wave%room - 7:wave%room, 1, f) = 0.0_wp
+         block(wave%room - 7:wave%room, 2, f) = 0.0_wp
+         do n = 1, wave%degrees - 1
+            block(n, 1, f) = real(scalars(wave%first + n - 1, f))
+            block(n, 2, f) = aimag(scalars(wave%first + n - 1, f))
+         end do
+      end do
+   end subroutine to_block
+
+   pure subroutine from_block(wave, block, scalars)
+      type(wavenumber_type), intent(in) :: wave
+      complex(wp), intent(inout), contiguous :: scalars(:, :)        !< (coefficient, field) [any]
+      real(wp), intent(in) :: block(wave%room, 2, size(scalars, 2))  !< [the same]
+
+      scalars(wave%first:wave%last - 1, :) = cmplx(block(:wave%degrees - 1, 1, :), block(:wave%degrees - 1, 2, :), wp)
+      scalars(wave%last, :) = 0.0_wp
+   end subroutine from_block
 
    pure subroutine synthesise_scalars(sphere, m, scalars, waves)
       type(sphere_type), intent(in) :: sphere
@@ -16,13 +43,10 @@ contains
       complex(wp), intent(in), contiguous :: scalars(:, :)  !< (coefficient, field) [any]
       type(waves_type), intent(inout) :: waves
 
-      complex(wp) :: block(sphere%wavenumbers(m)%room, size(scalars, 2))
+      real(wp) :: block(sphere%wavenumbers(m)%room, 2, size(scalars, 2))
 
-      associate (wave => sphere%wavenumbers(m))
-         block(wave%room - 7:, :) = 0.0_wp
-         block(:wave%degrees, :) = scalars(wave%first:wave%last, :)
-      end associate
-      call synthesise(sphere, m, size(block, 2), block, waves)
+      call to_block(sphere%wavenumbers(m), scalars, block)
+      call synthesise(sphere, m, size(scalars, 2), block, waves)
    end subroutine synthesise_scalars
 
    pure subroutine analyse_scalars(sphere, m, waves, scalars)
@@ -31,13 +55,10 @@ contains
       type(waves_type), intent(in) :: waves
       complex(wp), intent(inout), contiguous :: scalars(:, :)  !< (coefficient, field) [any]
 
-      complex(wp) :: block(sphere%wavenumbers(m)%room, size(scalars, 2))
+      real(wp) :: block(sphere%wavenumbers(m)%room, 2, size(scalars, 2))
 
-      call analyse(sphere, m, 1, size(block, 2), waves, block)
-      associate (wave => sphere%wavenumbers(m))
-         scalars(wave%first:wave%last - 1, :) = block(:wave%degrees - 1, :)
-         scalars(wave%last, :) = 0.0_wp
-      end associate
+      call analyse(sphere, m, 1, size(scalars, 2), waves, block)
+      call from_block(sphere%wavenumbers(m), block, scalars)
    end subroutine analyse_scalars
 
    !> The waves are those of u and v in turn, times cos(lat).
@@ -47,16 +68,16 @@ contains
       complex(wp), intent(in), contiguous :: vorticity(:, :), divergence(:, :)  !< (coefficient, field) [s-1]
       type(waves_type), intent(inout) :: waves
 
-      complex(wp) :: block(sphere%wavenumbers(m)%room, 2, size(vorticity, 2))
+      real(wp) :: flow(2*sphere%wavenumbers(m)%room, size(vorticity, 2), 2)
+      real(wp) :: winds(2*sphere%wavenumbers(m)%room, 2, size(vorticity, 2))
       integer :: f
 
-      associate (wave => sphere%wavenumbers(m))
-         block(wave%room - 7:, :, :) = 0.0_wp
-         do f = 1, size(vorticity, 2)
-            call winds_from(wave, vorticity(wave%first:, f), divergence(wave%first:, f), block(:, 1, f), block(:, 2, f))
-         end do
-      end associate
-      call synthesise(sphere, m, 2*size(block, 3), block, waves)
+      call to_block(sphere%wavenumbers(m), vorticity, flow(:, :, 1))
+      call to_block(sphere%wavenumbers(m), divergence, flow(:, :, 2))
+      do f = 1, size(vorticity, 2)
+         call winds_from(sphere%wavenumbers(m), flow(:, f, 1), flow(:, f, 2), winds(:, 1, f), winds(:, 2, f))
+      end do
+      call synthesise(sphere, m, 2*size(vorticity, 2), winds, waves)
    end subroutine synthesise_vectors
 
    !> The waves are those of u and v in turn, over cos(lat).
@@ -66,15 +87,16 @@ contains
       type(waves_type), intent(in) :: waves
       complex(wp), intent(inout), contiguous :: vorticity(:, :), divergence(:, :)  !< (coefficient, field) [s-1]
 
-      complex(wp) :: block(sphere%wavenumbers(m)%room, 2, size(vorticity, 2))
+      real(wp) :: flow(2*sphere%wavenumbers(m)%room, size(vorticity, 2), 2)
+      real(wp) :: winds(2*sphere%wavenumbers(m)%room, 2, size(vorticity, 2))
       integer :: f
 
-      call analyse(sphere, m, 1, 2*size(block, 3), waves, block)
-      associate (wave => sphere%wavenumbers(m))
-         do f = 1, size(vorticity, 2)
-            call curl_of(wave, block(:, 1, f), block(:, 2, f), vorticity(wave%first:, f))
-            call divergence_of(wave, block(:, 1, f), block(:, 2, f), divergence(wave%first:, f))
-         end do
-      end associate
+      call analyse(sphere, m, 1, 2*size(vorticity, 2), waves, winds)
+      do f = 1, size(vorticity, 2)
+         call curl_of(sphere%wavenumbers(m), winds(:, 1, f), winds(:, 2, f), flow(:, f, 1))
+         call divergence_of(sphere%wavenumbers(m), winds(:, 1, f), winds(:, 2, f), flow(:, f, 2))
+      end do
+      call from_block(sphere%wavenumbers(m), flow(:, :, 1), vorticity)
+      call from_block(sphere%wavenumbers(m), flow(:, :, 2), divergence)
    end subroutine analyse_vectors
 end module blinova_blocks

@@ -42,10 +42,11 @@ contains
    end subroutine legendre_functions
 
    !> From the coefficients of three fields to their waves at four latitudes.
-   pure subroutine sum_degrees(pairs, table, a, b, c, wave_a, wave_b, wave_c)
+   pure subroutine sum_degrees(room, pairs, table, a, b, c, wave_a, wave_b, wave_c)
+      integer, intent(in) :: room                                          !< the length of a block
       integer, intent(in) :: pairs                                         !< of an even and an odd degree
       real(wp), intent(in) :: table(lanes, 2, pairs)                       !< the functions by latitude [1]
-      complex(wp), intent(in) :: a(2, pairs), b(2, pairs), c(2, pairs)     !< [any]
+      real(wp), intent(in) :: a(2, room/2, 2), b(2, room/2, 2), c(2, room/2, 2)  !< (parity, pair, real or imaginary)
       real(wp), intent(out) :: wave_a(lanes, parts), wave_b(lanes, parts), wave_c(lanes, parts)  !< [as a, b, c]
 
       integer :: j
@@ -54,18 +55,18 @@ contains
       call clear(wave_b)
       call clear(wave_c)
       do j = 1, pairs
-         call add(wave_a(:, 1), table(:, 1, j), a(1, j)%re)
-         call add(wave_a(:, 2), table(:, 1, j), a(1, j)%im)
-         call add(wave_a(:, 3), table(:, 2, j), a(2, j)%re)
-         call add(wave_a(:, 4), table(:, 2, j), a(2, j)%im)
-         call add(wave_b(:, 1), table(:, 1, j), b(1, j)%re)
-         call add(wave_b(:, 2), table(:, 1, j), b(1, j)%im)
-         call add(wave_b(:, 3), table(:, 2, j), b(2, j)%re)
-         call add(wave_b(:, 4), table(:, 2, j), b(2, j)%im)
-         call add(wave_c(:, 1), table(:, 1, j), c(1, j)%re)
-         call add(wave_c(:, 2), table(:, 1, j), c(1, j)%im)
-         call add(wave_c(:, 3), table(:, 2, j), c(2, j)%re)
-         call add(wave_c(:, 4), table(:, 2, j), c(2, j)%im)
+         call add(wave_a(:, 1), table(:, 1, j), a(1, j, 1))
+         call add(wave_a(:, 2), table(:, 1, j), a(1, j, 2))
+         call add(wave_a(:, 3), table(:, 2, j), a(2, j, 1))
+         call add(wave_a(:, 4), table(:, 2, j), a(2, j, 2))
+         call add(wave_b(:, 1), table(:, 1, j), b(1, j, 1))
+         call add(wave_b(:, 2), table(:, 1, j), b(1, j, 2))
+         call add(wave_b(:, 3), table(:, 2, j), b(2, j, 1))
+         call add(wave_b(:, 4), table(:, 2, j), b(2, j, 2))
+         call add(wave_c(:, 1), table(:, 1, j), c(1, j, 1))
+         call add(wave_c(:, 2), table(:, 1, j), c(1, j, 2))
+         call add(wave_c(:, 3), table(:, 2, j), c(2, j, 1))
+         call add(wave_c(:, 4), table(:, 2, j), c(2, j, 2))
       end do
    end subroutine sum_degrees
 
@@ -82,6 +83,7 @@ contains
       call clear(tile(:, :, 2))
       call clear(tile(:, :, 3))
       do g = 1, groups
+         !GCC$ unroll 4
          do j = 1, lanes
             call add(tile(:, 1, 1), table(:, 1, j, g), a(j, 1, g))
             call add(tile(:, 2, 1), table(:, 1, j, g), a(j, 2, g))

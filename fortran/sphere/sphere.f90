@@ -28,6 +28,7 @@ module blinova_sphere
       integer :: first_group = 0       !< the first group of latitudes that is not skipped
       type(aligned_type) :: synthesis  !< (latitude, degree, group)
       type(aligned_type) :: analysis   !< (pair of degrees, parity, latitude, eight degrees), with the weights
+      real(wp), allocatable :: laplacian(:)  !< by degree; 0 beyond T
       !> What multiplies the same degree, the one below and the one above, (degree, 3): in going from vorticity and
       !> divergence to winds, and from a flux to its divergence. See blinova_operators.
       real(wp), allocatable :: wind_factors(:, :), flux_factors(:, :)
@@ -110,18 +111,23 @@ contains
       type(sphere_type), intent(inout) :: sphere
       integer, intent(in) :: m
 
+      real(wp), allocatable :: kept(:), inverse(:)
+      integer, allocatable :: n(:)
+      integer :: k
+
       associate (wave => sphere%wavenumbers(m))
          wave%degrees = sphere%truncation + 2 - m
          wave%room = 2*lanes*((wave%degrees - 1)/(2*lanes) + 1)
          wave%first = findloc(sphere%order, m, dim=1)
          wave%last = wave%first + wave%degrees - 1
-         associate (n => sphere%degree(wave%first:wave%last), kept => sphere%kept(wave%first:wave%last), &
-                    inverse => sphere%inverse_laplacian(wave%first:wave%last))
-            wave%wind_factors = reshape([m*inverse, -(n - 1)*recurrence_factor(m, n)*eoshift(inverse, -1), &
-                                         (n + 2)*recurrence_factor(m, n + 1)*eoshift(inverse, 1)], [wave%degrees, 3])
-            wave%flux_factors = reshape([m*kept, -(n + 1)*recurrence_factor(m, n)*kept, &
-                                         n*recurrence_factor(m, n + 1)*kept], [wave%degrees, 3])
-         end associate
+         n = [(m + k, k=0, wave%room - 1)]
+         kept = merge(1.0_wp, 0.0_wp, n <= sphere%truncation .and. n > 0)
+         inverse = -kept/max(n*(n + 1), 1)
+         wave%laplacian = -kept*n*(n + 1)
+         wave%wind_factors = reshape([m*inverse, -(n - 1)*recurrence_factor(m, n)*eoshift(inverse, -1), &
+                                      (n + 2)*recurrence_factor(m, n + 1)*eoshift(inverse, 1)], [wave%room, 3])
+         wave%flux_factors = reshape([m*kept, -(n + 1)*recurrence_factor(m, n)*kept, &
+                                      n*recurrence_factor(m, n + 1)*kept], [wave%room, 3])
       end associate
    end subroutine describe_wavenumber
 

@@ -2,7 +2,8 @@
 !>
 !>   block --synthesise--> waves --waves_to_band--> band --band_to_waves--> waves --analyse--> block
 !>
-!> A block is the coefficients of one zonal wavenumber for many fields, stored as (degree, field).
+!> A block is the coefficients of one zonal wavenumber for many fields, stored as (degree, real or imaginary,
+!> field), and filled up with zeros to a whole tile.
 !> A band is one field on one group of latitudes, stored as (lane, north or south, longitude). A model takes all its
 !> fields to one band, does its grid-point work and takes the results back while they are still in cache. The
 !> northern and southern rows are the real and imaginary parts of one complex Fourier sum.
@@ -50,7 +51,7 @@ contains
    pure subroutine synthesise(sphere, m, fields, block, waves)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: m, fields
-      complex(wp), intent(in) :: block(sphere%wavenumbers(m)%room, fields)  !< zero beyond its degrees [any]
+      real(wp), intent(in) :: block(sphere%wavenumbers(m)%room, 2, fields)  !< zero beyond its degrees [any]
       type(waves_type), intent(inout) :: waves
 
       associate (wave => sphere%wavenumbers(m))
@@ -64,7 +65,7 @@ contains
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: m, first, fields
       type(waves_type), intent(in) :: waves
-      complex(wp), intent(out) :: block(sphere%wavenumbers(m)%room, fields)  !< [any]
+      real(wp), intent(out) :: block(sphere%wavenumbers(m)%room, 2, fields)  !< [any]
 
       associate (wave => sphere%wavenumbers(m))
          call analyse_tiles(sphere%groups, wave, fields, wave%analysis%values(wave%analysis%start), &
@@ -77,16 +78,16 @@ contains
       integer, intent(in) :: groups, fields
       type(wavenumber_type), intent(in) :: wave
       real(wp), intent(in) :: table(lanes, 2, (wave%degrees + 1)/2, wave%first_group:groups)  !< [1]
-      complex(wp), intent(in) :: block(wave%room, fields)                                    !< [any]
+      real(wp), intent(in) :: block(2*wave%room, fields)                                      !< [any]
       real(wp), intent(inout) :: waves(lanes, parts, groups, fields + tile_fields - 1)        !< [as block]
 
       integer :: f, g
 
       do f = 1, fields, tile_fields
          do g = wave%first_group, groups
-            call sum_degrees(size(table, 3), table(:, :, :, g), block(:, f), block(:, min(f + 1, fields)), &
-                             block(:, min(f + 2, fields)), waves(:, :, g, f), waves(:, :, g, f + 1), &
-                             waves(:, :, g, f + 2))
+            call sum_degrees(wave%room, size(table, 3), table(:, :, :, g), block(:, f), &
+                             block(:, min(f + 1, fields)), block(:, min(f + 2, fields)), waves(:, :, g, f), &
+                             waves(:, :, g, f + 1), waves(:, :, g, f + 2))
          end do
       end do
    end subroutine synthesise_tiles
@@ -96,7 +97,7 @@ contains
       type(wavenumber_type), intent(in) :: wave
       real(wp), intent(in) :: table(lanes, 2, lanes, wave%first_group:groups, wave%room/(2*lanes))  !< [1]
       real(wp), intent(in) :: waves(lanes, parts, groups, fields)                                  !< [any]
-      complex(wp), intent(out) :: block(2, lanes, wave%room/(2*lanes), fields)                     !< [as waves]
+      real(wp), intent(out) :: block(2, lanes, wave%room/(2*lanes), 2, fields)                     !< [as waves]
 
       real(wp) :: tile(lanes, parts, 0:tile_fields - 1)
       integer :: f, t, i, l
@@ -109,8 +110,10 @@ contains
                do i = 0, min(tile_fields - 1, fields - f)
                   !$omp simd
                   do l = 1, lanes
-                     block(1, l, t, f + i) = cmplx(tile(l, 1, i), tile(l, 2, i), wp)
-                     block(2, l, t, f + i) = cmplx(tile(l, 3, i), tile(l, 4, i), wp)
+                     block(1, l, t, 1, f + i) = tile(l, 1, i)
+                     block(2, l, t, 1, f + i) = tile(l, 3, i)
+                     block(1, l, t, 2, f + i) = tile(l, 2, i)
+                     block(2, l, t, 2, f + i) = tile(l, 4, i)
                   end do
                end do
             end do

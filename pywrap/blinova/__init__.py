@@ -9,6 +9,7 @@ from blinova.models.registry import CALCULATIONS as _CALCULATIONS
 if TYPE_CHECKING:
     from blinova.charts.isolines import Isolines, isolines
     from blinova.formats.fields import open_fields
+    from blinova.models.runoff_frequency.distribution import kritsky_menkel
     from blinova.porting.comparison import compare
     from blinova.runner.many.hindcasting import hindcast
     from blinova.runner.model import Model
@@ -24,6 +25,7 @@ _HOMES = {
     "compare": "porting.comparison",
     "hindcast": "runner.many.hindcasting",
     "isolines": "charts.isolines",
+    "kritsky_menkel": "models.runoff_frequency.distribution",
     "open_fields": "formats.fields",
     "run": "runner.running",
     "verify": "verification",
@@ -37,6 +39,7 @@ __all__ = [
     "compare",
     "hindcast",
     "isolines",
+    "kritsky_menkel",
     "open_fields",
     "run",
     "verify",

@@ -10,6 +10,7 @@
 !>
 !> Steps are fourth-order Runge-Kutta, each followed by the exact decay that diffusion gives each degree.
 module blinova_one_layer
+   use blinova_blocks, only: from_block, to_block
    use blinova_constants, only: constants_type
    use blinova_fft, only: lanes
    use blinova_kinds, only: wp
@@ -112,14 +113,12 @@ contains
       complex(wp), intent(in), contiguous :: state(:, :)  !< [s-1, s-1, m]
       type(waves_type), intent(inout) :: waves
 
-      complex(wp) :: block(sphere%wavenumbers(m)%room, 5)
+      real(wp) :: flow(2*sphere%wavenumbers(m)%room, 3), block(2*sphere%wavenumbers(m)%room, 4)
 
-      associate (wave => sphere%wavenumbers(m))
-         block = 0.0_wp
-         block(:wave%degrees, 3) = state(wave%first:wave%last, vorticity)
-         if (size(state, 2) == depth) block(:wave%degrees, 4:5) = state(wave%first:wave%last, depth:divergence:-1)
-         call winds_from(wave, block(:, 3), block(:, 5), block(:, 1), block(:, 2))
-      end associate
+      flow = 0.0_wp
+      call to_block(sphere%wavenumbers(m), state, flow)
+      call winds_from(sphere%wavenumbers(m), flow(:, vorticity), flow(:, divergence), block(:, 1), block(:, 2))
+      block(:, 3:) = flow(:, [vorticity, depth])
       call synthesise(sphere, m, merge(4, 3, size(state, 2) == depth), block, waves)
    end subroutine synthesise_state
 
@@ -129,17 +128,17 @@ contains
       type(waves_type), intent(in) :: waves
       complex(wp), intent(inout), contiguous :: tendency(:, :)  !< [the state's, s-1]
 
-      complex(wp) :: block(sphere%wavenumbers(m)%room, 5)
+      real(wp) :: block(sphere%wavenumbers(m)%room, 2, 5), rates(sphere%wavenumbers(m)%room, 2, 3)
 
       call analyse(sphere, m, 1, merge(5, 2, size(tendency, 2) == depth), waves, block)
-      associate (wave => sphere%wavenumbers(m), first => sphere%wavenumbers(m)%first, &
-                 last => sphere%wavenumbers(m)%last)
-         call divergence_of(wave, block(:, 1), block(:, 2), tendency(first:last, vorticity))
-         if (size(tendency, 2) /= depth) return
-         call curl_of(wave, block(:, 1), block(:, 2), tendency(first:last, divergence))
-         call divergence_of(wave, block(:, 3), block(:, 4), tendency(first:last, depth))
-         tendency(first:last, divergence) = -tendency(first:last, divergence) - sphere%kept(first:last) &
-                                            *sphere%laplacian(first:last)*block(:wave%degrees, 5)
+      associate (wave => sphere%wavenumbers(m))
+         call divergence_of(wave, block(:, :, 1), block(:, :, 2), rates(:, :, vorticity))
+         if (size(tendency, 2) == depth) then
+            call curl_of(wave, block(:, :, 1), block(:, :, 2), rates(:, :, divergence))
+            call divergence_of(wave, block(:, :, 3), block(:, :, 4), rates(:, :, depth))
+            rates(:, :, divergence) = -rates(:, :, divergence) - spread(wave%laplacian, 2, 2)*block(:, :, 5)
+         end if
+         call from_block(wave, rates, tendency)
       end associate
    end subroutine analyse_fluxes
 

@@ -16,7 +16,7 @@ module blinova_bands
    use blinova_waves, only: band_to_waves, waves_to_band, waves_type
    implicit none(type, external)
    private
-   public :: tally_type, scratch_bands, band_tendencies
+   public :: tally_type, scratch_shape, band_tendencies
 
    integer, parameter :: rows = 2*lanes
 
@@ -39,6 +39,7 @@ module blinova_bands
    !> The band at hand, with the factors that change from row to row.
    type :: band_type
       integer :: group, points, heating
+      integer :: room                   !< one more than the points, so that bands use different cache sets
       real(wp) :: kappa                 !< [1]
       real(wp) :: coriolis(rows)        !< [s-1]
       real(wp) :: cosine(rows)          !< [1]
@@ -48,7 +49,15 @@ module blinova_bands
 
 contains
 
-   !> How many bands of scratch a thread needs.
+   !> The scratch that a thread needs. It must start as zeros.
+   pure function scratch_shape(sphere, core)
+      type(sphere_type), intent(in) :: sphere
+      type(core_type), intent(in) :: core
+      integer :: scratch_shape(3)
+
+      scratch_shape = [rows, sphere%longitudes + 1, scratch_bands(core)]
+   end function scratch_shape
+
    pure integer function scratch_bands(core)
       type(core_type), intent(in) :: core
 
@@ -64,7 +73,7 @@ contains
       type(clock_type), intent(in) :: clock
       type(waves_type), intent(inout) :: waves
       type(state_type), intent(inout) :: state
-      real(wp), intent(inout) :: scratch(rows, sphere%longitudes, scratch_bands(core))  !< [various]
+      real(wp), intent(inout) :: scratch(rows, sphere%longitudes + 1, scratch_bands(core))  !< [various]
       type(tally_type), intent(inout) :: tally
 
       type(band_type) :: band
@@ -72,6 +81,7 @@ contains
 
       band%group = group
       band%points = sphere%longitudes
+      band%room = band%points + 1
       band%heating = heating
       band%kappa = core%constants%gas_constant/core%constants%heat_capacity
       band%coriolis = 2.0_wp*core%constants%rotation*[sphere%sine(:, group), -sphere%sine(:, group)]
@@ -94,7 +104,7 @@ contains
       type(sphere_type), intent(in) :: sphere
       type(band_type), intent(in) :: band
       type(waves_type), intent(inout) :: waves
-      real(wp), intent(inout) :: b(rows, sphere%longitudes, shared_bands)  !< [various]
+      real(wp), intent(inout) :: b(rows, band%room, shared_bands)  !< [various]
       real(wp), intent(out) :: mass                                        !< [kg m-2]
 
       integer, parameter :: slots(6) = [slot_pressure, slot_gradient, slot_gradient + 1, slot_mean_divergence, &
@@ -112,10 +122,10 @@ contains
          b(:, i, outflow_above) = b(:, i, outflow)
       end do
       call band_to_waves(sphere, b(:, :, results), band%group, single_slots, waves, b(:, :, work))
-      call exponential(size(b(:, :, 1)), reference_pressure, 1.0_wp, b(:, :, log_pressure), b(:, :, surface_pressure))
-      mass = sum(band%weight*sum(b(:, :, surface_pressure), dim=2))
+      call exponential(rows*band%points, reference_pressure, 1.0_wp, b(:, :, log_pressure), b(:, :, surface_pressure))
+      mass = sum(band%weight*sum(b(:, :band%points, surface_pressure), dim=2))
       if (band%heating == heating_held_suarez) then
-         call exponential(size(b(:, :, 1)), 1.0_wp, band%kappa, b(:, :, log_pressure), b(:, :, pressure_power))
+         call exponential(rows*band%points, 1.0_wp, band%kappa, b(:, :, log_pressure), b(:, :, pressure_power))
       end if
       b(:, :, lift) = 0.0_wp
       b(:, :, lightness) = 0.0_wp
@@ -134,11 +144,11 @@ contains
       type(core_type), intent(in) :: core
       type(band_type), intent(in) :: band
       type(waves_type), intent(inout) :: waves
-      real(wp), intent(inout) :: b(rows, band%points, shared_bands)  !< [various]
+      real(wp), intent(inout) :: b(rows, band%room, shared_bands)  !< [various]
       !> u, v, T and the tracers: in even layers, in odd ones, and their jump times sigma dot at the foot [various]
-      real(wp), intent(inout) :: carried(rows, band%points, 3 + core%tracers, 0:2)
+      real(wp), intent(inout) :: carried(rows, band%room, 3 + core%tracers, 0:2)
       !> of the column physics, as `find_sources` gives them [various]
-      real(wp), intent(in) :: sources(rows, band%points, core%layers%count, &
+      real(wp), intent(in) :: sources(rows, band%room, core%layers%count, &
                                       merge(4, 0, band%heating == heating_columns))
       type(tally_type), intent(inout) :: tally
 
@@ -185,7 +195,7 @@ contains
       type(core_type), intent(in) :: core
       type(band_type), intent(in) :: band
       integer, intent(in) :: x, k
-      real(wp), intent(inout) :: b(rows, band%points, shared_bands)  !< [various]
+      real(wp), intent(inout) :: b(rows, band%room, shared_bands)  !< [various]
       type(waves_type), intent(inout) :: waves
 
       integer :: i
@@ -198,8 +208,8 @@ contains
 
    pure subroutine add(band, source, total)
       type(band_type), intent(in) :: band
-      real(wp), intent(in) :: source(rows*band%points)    !< [any]
-      real(wp), intent(inout) :: total(rows*band%points)  !< [as source]
+      real(wp), intent(in) :: source(rows*band%room)    !< [any]
+      real(wp), intent(inout) :: total(rows*band%room)  !< [as source]
 
       total = total + source
    end subroutine add
@@ -208,8 +218,8 @@ contains
    pure subroutine lighten(core, band, air, b)
       type(core_type), intent(in) :: core
       type(band_type), intent(in) :: band
-      real(wp), intent(in) :: air(rows*band%points, 2)              !< T, and the root of humidity [K, 1]
-      real(wp), intent(inout) :: b(rows*band%points, shared_bands)  !< [various]
+      real(wp), intent(in) :: air(rows*band%room, 2)              !< T, and the root of humidity [K, 1]
+      real(wp), intent(inout) :: b(rows*band%room, shared_bands)  !< [various]
 
       b(:, lightness) = (core%constants%vapour_gas_constant/core%constants%gas_constant - 1.0_wp)*air(:, 1)*air(:, 2)**2
    end subroutine lighten
@@ -220,8 +230,8 @@ contains
       type(band_type), intent(in) :: band
       type(waves_type), intent(in) :: waves
       integer, intent(in) :: k
-      real(wp), intent(out) :: layer(rows, sphere%longitudes, 3 + core%tracers)  !< u, v, T, tracers [various]
-      real(wp), intent(inout) :: b(rows, sphere%longitudes, shared_bands)        !< [various]
+      real(wp), intent(out) :: layer(rows, band%room, 3 + core%tracers)  !< u, v, T, tracers [various]
+      real(wp), intent(inout) :: b(rows, band%room, shared_bands)        !< [various]
 
       integer :: i
 
@@ -237,10 +247,10 @@ contains
       type(core_type), intent(in) :: core
       type(band_type), intent(in) :: band
       integer, intent(in) :: k
-      real(wp), intent(in) :: here(rows, band%points, 3)             !< u, v and T of the layer [rad s-1, K]
-      real(wp), intent(in) :: above(rows, band%points, 2)            !< u and v of the one above [rad s-1]
-      real(wp), intent(inout) :: below(rows, band%points, 2)         !< their jumps times sigma dot; in: foot; out: top
-      real(wp), intent(inout) :: b(rows, band%points, shared_bands)  !< [various]
+      real(wp), intent(in) :: here(rows, band%room, 3)             !< u, v and T of the layer [rad s-1, K]
+      real(wp), intent(in) :: above(rows, band%room, 2)            !< u and v of the one above [rad s-1]
+      real(wp), intent(inout) :: below(rows, band%room, 2)         !< their jumps times sigma dot; in: foot; out: top
+      real(wp), intent(inout) :: b(rows, band%room, shared_bands)  !< [various]
       real(wp), intent(out) :: most_energy                      !< [rad2 s-2]
 
       real(wp) :: thickness, edge, alpha, spread, half, kappa, push, reference, most(rows)
@@ -289,7 +299,7 @@ contains
       type(core_type), intent(in) :: core
       type(band_type), intent(in) :: band
       integer, intent(in) :: k
-      real(wp), intent(inout) :: b(rows*band%points, shared_bands)  !< [various]
+      real(wp), intent(inout) :: b(rows*band%room, shared_bands)  !< [various]
 
       associate (push => core%constants%gas_constant/core%constants%radius**2)
          b(:, results + 2) = b(:, results + 2) + b(:, lift) + (push*core%layers%alpha(k))*b(:, lightness)
@@ -302,10 +312,10 @@ contains
       type(band_type), intent(in) :: band
       real(wp), intent(in), value :: half                            !< half the inverse of the thickness [1]
       real(wp), intent(in), value :: reference                       !< taken off the scalar, to keep digits [any]
-      real(wp), intent(in) :: wind(rows, band%points, 2)                  !< [rad s-1]
-      real(wp), intent(in) :: here(rows, band%points), above(rows, band%points)  !< [as reference]
-      real(wp), intent(inout) :: below(rows, band%points)  !< its jump times sigma dot; in: foot; out: top
-      real(wp), intent(inout) :: b(rows, band%points, shared_bands)       !< [various]
+      real(wp), intent(in) :: wind(rows, band%room, 2)                  !< [rad s-1]
+      real(wp), intent(in) :: here(rows, band%room), above(rows, band%room)  !< [as reference]
+      real(wp), intent(inout) :: below(rows, band%room)  !< its jump times sigma dot; in: foot; out: top
+      real(wp), intent(inout) :: b(rows, band%room, shared_bands)       !< [various]
 
       real(wp) :: x, jump
       integer :: i, l
@@ -326,8 +336,8 @@ contains
    !> The band's part of the global mean of a tracer, if it filled the column as it does this layer [kg m-2].
    pure real(wp) function mass_of(band, pressure, root)
       type(band_type), intent(in) :: band
-      real(wp), intent(in) :: pressure(rows, band%points)  !< at the ground [Pa]
-      real(wp), intent(in) :: root(rows, band%points)      !< of the tracer [1]
+      real(wp), intent(in) :: pressure(rows, band%room)  !< at the ground [Pa]
+      real(wp), intent(in) :: root(rows, band%room)      !< of the tracer [1]
 
       real(wp) :: total(rows)
       integer :: i

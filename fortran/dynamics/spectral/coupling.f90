@@ -22,7 +22,7 @@ contains
       integer, intent(in) :: group
       type(state_type), intent(inout) :: state
       !> the tendencies of u and v in radians over cos(lat), of T, and of the root of humidity [s-2, K s-1, s-1]
-      real(wp), intent(out) :: sources(2*lanes*sphere%longitudes, core%layers%count, 4)
+      real(wp), intent(out) :: sources(2*lanes*(sphere%longitudes + 1), core%layers%count, 4)
       real(wp), intent(out) :: water_gain  !< the band's part of the global mean [kg m-2 s-1]
 
       real(wp), dimension(2*lanes*sphere%longitudes) :: log_pressure, work

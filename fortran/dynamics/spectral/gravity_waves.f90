@@ -25,8 +25,8 @@ contains
       real(wp), intent(in) :: interval   !< from the old time to the new [s]
       type(implicit_type), intent(out) :: implicit
 
-      complex(wp), dimension(core%layers%count, core%layers%count) :: identity, compression, geopotential
-      complex(wp) :: rise(core%layers%count)
+      real(wp), dimension(core%layers%count, core%layers%count) :: identity, compression, geopotential
+      real(wp) :: rise(core%layers%count)
       real(wp) :: speeds(core%layers%count, core%layers%count)  ! B, transposed
       integer :: count, n
 
@@ -38,13 +38,13 @@ contains
       call compression_of(core%layers, count, identity, compression, rise)
       call geopotential_of(core%layers, count, compression, geopotential)
       associate (r => core%constants%gas_constant)
-         speeds = -r*core%reference*real(r/core%constants%heat_capacity*geopotential + spread(rise, 2, count))
+         speeds = -r*core%reference*(r/core%constants%heat_capacity*geopotential + spread(rise, 2, count))
       end associate
       implicit%half = 0.5_wp*interval
       allocate (implicit%scale(0:top), implicit%inverse(0:top, count, count))
       do n = 0, top
          implicit%scale(n) = n*(n + 1)/core%constants%radius**2
-         implicit%inverse(n, :, :) = inverted(real(identity) + implicit%half**2*implicit%scale(n)*speeds)
+         implicit%inverse(n, :, :) = inverted(identity + implicit%half**2*implicit%scale(n)*speeds)
       end do
    end subroutine prepare_implicit
 
@@ -75,47 +75,62 @@ contains
       type(core_type), intent(in) :: core
       type(implicit_type), intent(in) :: implicit
       integer, intent(in) :: m, room
-      complex(wp), intent(in) :: orography(room)                      !< [m]
-      complex(wp), intent(in) :: old(room, core%layers%count, 2)      !< D and T [s-1, K]
-      complex(wp), intent(in) :: old_pressure(room)                   !< ln ps [1]
-      complex(wp), intent(in) :: present(room, core%layers%count)     !< D [s-1]
-      complex(wp), intent(inout) :: new(room, core%layers%count, 2)   !< in: tendencies of D and T; out: new values
-      complex(wp), intent(inout) :: new_pressure(room)                !< the same for ln ps
+      real(wp), intent(in) :: orography(2*room)                     !< [m]
+      real(wp), intent(in) :: old(2*room, core%layers%count, 2)     !< D and T [s-1, K]
+      real(wp), intent(in) :: old_pressure(2*room)                  !< ln ps [1]
+      real(wp), intent(in) :: present(2*room, core%layers%count)    !< D [s-1]
+      real(wp), intent(inout) :: new(2*room, core%layers%count, 2)  !< in: tendencies of D and T; out: new values
+      real(wp), intent(inout) :: new_pressure(2*room)               !< the same for ln ps
 
-      complex(wp) :: work(room, core%layers%count), rise(room), surface(room)
+      real(wp) :: work(2*room, core%layers%count), rise(2*room), surface(2*room), scale(2*room)
       real(wp) :: h, r, warming
       integer :: k
 
       h = implicit%half
       r = core%constants%gas_constant
       warming = h*r/core%constants%heat_capacity*core%reference
-      call compression_of(core%layers, room, present, work, rise)
+      scale(:room) = implicit%scale(m:m + room - 1)
+      scale(room + 1:) = scale(:room)
+      call compression_of(core%layers, 2*room, present, work, rise)
       new(:, :, 2) = old(:, :, 2) + h*new(:, :, 2) - warming*work
       new_pressure = old_pressure + h*new_pressure
-      call geopotential_of(core%layers, room, new(:, :, 2), work)
+      call geopotential_of(core%layers, 2*room, new(:, :, 2), work)
       surface = core%constants%gravity*orography + r*core%reference*new_pressure
       do k = 1, core%layers%count
-         work(:, k) = old(:, k, 1) + h*(new(:, k, 1) + implicit%scale(m:m + room - 1)*(surface + r*work(:, k)))
+         work(:, k) = old(:, k, 1) + h*(new(:, k, 1) + scale*(surface + r*work(:, k)))
       end do
       call solve(room, core%layers%count, m, ubound(implicit%inverse, 1), implicit%inverse, work, new(:, :, 1))
-      call compression_of(core%layers, room, new(:, :, 1), work, rise)
+      call compression_of(core%layers, 2*room, new(:, :, 1), work, rise)
       new(:, :, 1) = 2.0_wp*new(:, :, 1) - old(:, :, 1)
       new(:, :, 2) = 2.0_wp*(new(:, :, 2) + warming*work) - old(:, :, 2)
       new_pressure = 2.0_wp*(new_pressure + h*rise) - old_pressure
    end subroutine step_gravity_waves
 
+   !> Eight degrees at a time, so that the sums stay in registers.
    pure subroutine solve(room, count, m, top, inverse, right, x)
       integer, intent(in) :: room, count, m, top
       real(wp), intent(in) :: inverse(0:top, count, count)  !< [1]
-      complex(wp), intent(in) :: right(room, count)         !< [s-1]
-      complex(wp), intent(out) :: x(room, count)            !< [s-1]
+      real(wp), intent(in) :: right(8, room/8, 2, count)    !< [s-1]
+      real(wp), intent(out) :: x(8, room/8, 2, count)       !< [s-1]
 
-      integer :: row, column
+      real(wp) :: real_part(8), imaginary_part(8)
+      integer :: tile, row, column, l
 
-      do row = 1, count
-         x(:, row) = 0.0_wp
-         do column = 1, count
-            x(:, row) = x(:, row) + inverse(m:m + room - 1, column, row)*right(:, column)
+      do tile = 1, room/8
+         do row = 1, count
+            real_part = 0.0_wp
+            imaginary_part = 0.0_wp
+            do column = 1, count
+               !$omp simd simdlen(8)
+               do l = 1, 8
+                  associate (factor => inverse(m + 8*tile - 9 + l, column, row))
+                     real_part(l) = real_part(l) + factor*right(l, tile, 1, column)
+                     imaginary_part(l) = imaginary_part(l) + factor*right(l, tile, 2, column)
+                  end associate
+               end do
+            end do
+            x(:, tile, 1, row) = real_part
+            x(:, tile, 2, row) = imaginary_part
          end do
       end do
    end subroutine solve

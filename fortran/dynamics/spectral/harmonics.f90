@@ -1,5 +1,6 @@
 !> The work of the spectral core on the coefficients of one zonal wavenumber: what goes to the grid, and the step.
 module blinova_harmonics
+   use blinova_blocks, only: to_block
    use blinova_core, only: column_of, core_type, divergence, heating_columns, inputs_of, outputs_of, single_slots, &
                            slot_gradient, slot_mean_divergence, slot_mean_wind, slot_of, slot_pressure, temperature, &
                            vorticity
@@ -14,9 +15,10 @@ module blinova_harmonics
 
    !> All of one wavenumber, together in memory, and filled up with zeros to the length of a block.
    type :: block_type
-      complex(wp), allocatable :: old(:, :), now(:, :)  !< (degree, column) [s-1, K, 1]
-      complex(wp), allocatable :: orography(:)          !< [m]
-      real(wp), allocatable :: mask(:, :)               !< (degree, vorticity or any other) [1]
+      real(wp), allocatable :: old(:, :), now(:, :)  !< (the real parts and then the imaginary, column) [s-1, K, 1]
+      real(wp), allocatable :: forcing(:, :)         !< if allocated, the same for the columns up to T [the same, s-1]
+      real(wp), allocatable :: orography(:)          !< [m]
+      real(wp), allocatable :: mask(:, :)            !< (degree, vorticity or any other) [1]
    end type block_type
 
    !> What is the same for all wavenumbers in one step.
@@ -33,15 +35,18 @@ contains
    pure subroutine make_block(wave, core, old, now, block)
       type(wavenumber_type), intent(in) :: wave
       type(core_type), intent(in) :: core
-      complex(wp), intent(in) :: old(:, :), now(:, :)  !< (coefficient, column) [s-1, K, 1]
+      complex(wp), intent(in), contiguous :: old(:, :), now(:, :)  !< (coefficient, column) [s-1, K, 1]
       type(block_type), intent(out) :: block
 
-      allocate (block%old(wave%room, size(now, 2)), block%now(wave%room, size(now, 2)), block%orography(wave%room), &
-                source=(0.0_wp, 0.0_wp))
+      allocate (block%old(2*wave%room, size(now, 2)), block%now(2*wave%room, size(now, 2)), block%orography(2*wave%room))
       allocate (block%mask(wave%room, 2), source=0.0_wp)
-      block%old(:wave%degrees, :) = old(wave%first:wave%last, :)
-      block%now(:wave%degrees, :) = now(wave%first:wave%last, :)
-      block%orography(:wave%degrees) = core%orography(wave%first:wave%last)
+      call to_block(wave, old, block%old)
+      call to_block(wave, now, block%now)
+      call to_block(wave, reshape(core%orography, [size(core%orography), 1]), block%orography)
+      if (allocated(core%forcing)) then
+         allocate (block%forcing(2*wave%room, size(core%forcing, 2)))
+         call to_block(wave, core%forcing, block%forcing)
+      end if
       block%mask(:wave%degrees - 1, :) = core%mask(wave%first:wave%last - 1, :)
    end subroutine make_block
 
@@ -50,25 +55,24 @@ contains
       type(core_type), intent(in) :: core
       integer, intent(in) :: heating, m
       type(block_type), intent(in) :: block
-      complex(wp), intent(out) :: fields(sphere%wavenumbers(m)%room, inputs_of(core, heating))  !< scratch [various]
+      real(wp), intent(out) :: fields(2*sphere%wavenumbers(m)%room, inputs_of(core, heating))  !< scratch [various]
       type(waves_type), intent(inout) :: waves
 
-      complex(wp) :: means(sphere%wavenumbers(m)%room, 2)
+      real(wp) :: means(2*sphere%wavenumbers(m)%room, 2)
       integer :: last, count, u
 
       count = core%layers%count
       last = size(block%now, 2)
       u = single_slots + last
       associate (wave => sphere%wavenumbers(m))
-         fields(wave%room - 7:, :) = 0.0_wp
          fields(:, slot_pressure) = block%now(:, last)
          fields(:, slot_pressure + 1) = block%old(:, last)
          fields(:, single_slots + 1:u - 1) = block%now(:, :last - 1)
          call layer_winds(wave, count, block%now, fields(:, u:))
-         means = 0.0_wp
-         means(:wave%degrees, 2) = sphere%laplacian(wave%first:wave%last)*block%now(:wave%degrees, last)
+         means(:, 1) = 0.0_wp
+         means(:, 2) = [wave%laplacian, wave%laplacian]*block%now(:, last)
          call winds_from(wave, means(:, 1), means(:, 2), fields(:, slot_gradient), fields(:, slot_gradient + 1))
-         call vertical_means(wave%room, core%layers%thickness, block%now, means)
+         call vertical_means(2*wave%room, core%layers%thickness, block%now, means)
          call winds_from(wave, means(:, 1), means(:, 2), fields(:, slot_mean_wind), fields(:, slot_mean_wind + 1))
          fields(:, slot_mean_divergence) = means(:, 2)
          if (heating == heating_columns) then
@@ -82,8 +86,8 @@ contains
    pure subroutine layer_winds(wave, count, flow, winds)
       type(wavenumber_type), intent(in) :: wave
       integer, intent(in) :: count
-      complex(wp), intent(in) :: flow(wave%room, count, 2)      !< vorticity and divergence [s-1]
-      complex(wp), intent(inout) :: winds(wave%room, count, 2)  !< [rad s-1]
+      real(wp), intent(in) :: flow(2*wave%room, count, 2)    !< vorticity and divergence [s-1]
+      real(wp), intent(out) :: winds(2*wave%room, count, 2)  !< [rad s-1]
 
       integer :: k
 
@@ -92,11 +96,11 @@ contains
       end do
    end subroutine layer_winds
 
-   pure subroutine vertical_means(room, thickness, flow, means)
-      integer, intent(in) :: room
-      real(wp), intent(in) :: thickness(:)                       !< [1]
-      complex(wp), intent(in) :: flow(room, size(thickness), 2)  !< [s-1]
-      complex(wp), intent(out) :: means(room, 2)                 !< [s-1]
+   pure subroutine vertical_means(length, thickness, flow, means)
+      integer, intent(in) :: length
+      real(wp), intent(in) :: thickness(:)                      !< [1]
+      real(wp), intent(in) :: flow(length, size(thickness), 2)  !< [s-1]
+      real(wp), intent(out) :: means(length, 2)                 !< [s-1]
 
       integer :: k
 
@@ -114,8 +118,8 @@ contains
       integer, intent(in) :: m
       type(waves_type), intent(in) :: waves
       type(block_type), intent(inout) :: block
-      complex(wp), intent(out) :: fluxes(size(block%now, 1), single_slots:outputs_of(core))  !< scratch [various]
-      complex(wp), intent(out) :: new(size(block%now, 1), size(block%now, 2))                !< scratch [various]
+      real(wp), intent(out) :: fluxes(size(block%now, 1), single_slots:outputs_of(core))  !< scratch [various]
+      real(wp), intent(out) :: new(size(block%now, 1), size(block%now, 2))                !< scratch [various]
 
       integer :: count, last
 
@@ -123,12 +127,9 @@ contains
       last = size(new, 2)
       call analyse(sphere, m, single_slots, size(fluxes, 2), waves, fluxes)
       associate (wave => sphere%wavenumbers(m), interval => 2.0_wp*plan%implicit%half)
-         new(wave%room - 7:, :) = 0.0_wp
-         call gather_tendencies(wave, core, sphere%laplacian(wave%first:wave%last), fluxes(:, single_slots + 1:), new)
+         call gather_tendencies(wave, core, fluxes(:, single_slots + 1:), new)
          new(:, last) = fluxes(:, single_slots)
-         if (plan%forced) then
-            new(:wave%degrees, :3*count) = new(:wave%degrees, :3*count) + core%forcing(wave%first:wave%last, :)
-         end if
+         if (plan%forced) new(:, :3*count) = new(:, :3*count) + block%forcing
          new(:, :count) = block%old(:, :count) + interval*new(:, :count)
          new(:, 3*count + 1:last - 1) = block%old(:, 3*count + 1:last - 1) + interval*new(:, 3*count + 1:last - 1)
          call step_gravity_waves(core, plan%implicit, m, wave%room, block%orography, block%old(:, count + 1:), &
@@ -139,23 +140,24 @@ contains
       call mend_masses(core, plan, m, block%now)
    end subroutine step_block
 
-   pure subroutine gather_tendencies(wave, core, laplacian, fluxes, tendency)
+   pure subroutine gather_tendencies(wave, core, fluxes, tendency)
       type(wavenumber_type), intent(in) :: wave
       type(core_type), intent(in) :: core
-      real(wp), intent(in) :: laplacian(wave%degrees)                                             !< [1]
-      complex(wp), intent(in) :: fluxes(wave%room, core%layers%count, 3, 0:core%tracers + 1)      !< [various]
-      complex(wp), intent(inout) :: tendency(wave%room, core%layers%count, 3 + core%tracers)      !< [various, s-1]
+      real(wp), intent(in) :: fluxes(2*wave%room, core%layers%count, 3, 0:core%tracers + 1)  !< [various]
+      real(wp), intent(out) :: tendency(2*wave%room, core%layers%count, 3 + core%tracers)    !< [various, s-1]
 
+      real(wp) :: laplacian(2*wave%room)
       integer :: k, x
 
+      laplacian = [wave%laplacian, wave%laplacian]
       do k = 1, core%layers%count
          call curl_of(wave, fluxes(:, k, 1, 0), fluxes(:, k, 2, 0), tendency(:, k, vorticity))
-         call divergence_of(wave, fluxes(:, k, 1, 0), fluxes(:, k, 2, 0), tendency(:, k, divergence))
-         tendency(:wave%degrees, k, divergence) = tendency(:wave%degrees, k, divergence) &
-                                                  - laplacian*fluxes(:wave%degrees, k, 3, 0)
-         do x = 1, core%tracers + 1
+         do x = 0, core%tracers + 1
             call divergence_of(wave, fluxes(:, k, 1, x), fluxes(:, k, 2, x), tendency(:, k, divergence + x))
          end do
+      end do
+      do k = 1, core%layers%count
+         tendency(:, k, divergence) = tendency(:, k, divergence) - laplacian*fluxes(:, k, 3, 0)
       end do
       tendency(:, :, temperature:) = tendency(:, :, temperature:) + fluxes(:, :, 3, 1:)
    end subroutine gather_tendencies
@@ -165,24 +167,24 @@ contains
       type(core_type), intent(in) :: core
       type(plan_type), intent(in) :: plan
       integer, intent(in) :: m
-      complex(wp), intent(in), contiguous :: new(:, :)  !< (degree, column) [s-1, K, 1]
+      real(wp), intent(in), contiguous :: new(:, :)  !< (parts, column) [s-1, K, 1]
       type(block_type), intent(inout) :: block
 
-      real(wp) :: undamped(size(new, 1))
+      real(wp) :: undamped(size(new, 1)/2)
       integer :: variable, k, column, last
 
       last = size(new, 2)
       do variable = 1, temperature + core%tracers
          do k = 1, core%layers%count
             column = column_of(core, variable, k)
-            call leap(size(new, 1), plan%filter, block%mask(:, min(variable, 2)), &
+            call leap(size(undamped), plan%filter, block%mask(:, min(variable, 2)), &
                       plan%decay(m:, k, min(variable, temperature)), &
                       merge(core%lapse(k), 0.0_wp, variable == temperature), new(:, last), &
                       new(:, column), block%now(:, column), block%old(:, column))
          end do
       end do
       undamped = 1.0_wp
-      call leap(size(new, 1), plan%filter, block%mask(:, 2), undamped, 0.0_wp, new(:, last), new(:, last), &
+      call leap(size(undamped), plan%filter, block%mask(:, 2), undamped, 0.0_wp, new(:, last), new(:, last), &
                 block%now(:, last), block%old(:, last))
    end subroutine damp_and_filter
 
@@ -191,17 +193,19 @@ contains
       real(wp), intent(in), value :: filter             !< [1]
       real(wp), intent(in) :: mask(room), decay(room)   !< [1]
       real(wp), intent(in), value :: lapse              !< this times `pressure` is spared by the decay [any]
-      complex(wp), intent(in) :: pressure(room)         !< the new ln ps [1]
-      complex(wp), intent(in) :: new(room)              !< [as lapse]
-      complex(wp), intent(inout) :: now(room), old(room)  !< [as lapse]
+      real(wp), intent(in) :: pressure(room, 2)         !< the new ln ps [1]
+      real(wp), intent(in) :: new(room, 2)              !< [as lapse]
+      real(wp), intent(inout) :: now(room, 2), old(room, 2)  !< [as lapse]
 
-      complex(wp) :: damped
-      integer :: n
+      real(wp) :: damped
+      integer :: n, part
 
-      do n = 1, room
-         damped = mask(n)*(lapse*pressure(n) + decay(n)*(new(n) - lapse*pressure(n)))
-         old(n) = now(n) + filter*(old(n) - 2.0_wp*now(n) + damped)
-         now(n) = damped
+      do part = 1, 2
+         do n = 1, room
+            damped = mask(n)*(lapse*pressure(n, part) + decay(n)*(new(n, part) - lapse*pressure(n, part)))
+            old(n, part) = now(n, part) + filter*(old(n, part) - 2.0_wp*now(n, part) + damped)
+            now(n, part) = damped
+         end do
       end do
    end subroutine leap
 
@@ -209,7 +213,7 @@ contains
       type(core_type), intent(in) :: core
       type(plan_type), intent(in) :: plan
       integer, intent(in) :: m
-      complex(wp), intent(inout), contiguous :: fields(:, :)  !< (degree, column) [s-1, K, 1]
+      real(wp), intent(inout), contiguous :: fields(:, :)  !< (parts, column) [s-1, K, 1]
 
       integer :: x
 

@@ -39,8 +39,8 @@ contains
    pure subroutine geopotential_of(layers, points, temperature, geopotential)
       type(layers_type), intent(in) :: layers
       integer, intent(in) :: points
-      complex(wp), intent(in) :: temperature(points, layers%count)    !< [K]
-      complex(wp), intent(out) :: geopotential(points, layers%count)  !< [K]
+      real(wp), intent(in) :: temperature(points, layers%count)    !< [K]
+      real(wp), intent(out) :: geopotential(points, layers%count)  !< [K]
 
       integer :: k
 
@@ -55,9 +55,9 @@ contains
    pure subroutine compression_of(layers, points, divergence, compression, pressure_rise)
       type(layers_type), intent(in) :: layers
       integer, intent(in) :: points
-      complex(wp), intent(in) :: divergence(points, layers%count)    !< [s-1]
-      complex(wp), intent(out) :: compression(points, layers%count)  !< [s-1]
-      complex(wp), intent(out) :: pressure_rise(points)              !< [s-1]
+      real(wp), intent(in) :: divergence(points, layers%count)    !< [s-1]
+      real(wp), intent(out) :: compression(points, layers%count)  !< [s-1]
+      real(wp), intent(out) :: pressure_rise(points)              !< [s-1]
 
       integer :: k
 

@@ -4,7 +4,8 @@
 !> not depend on the number of threads.
 module blinova_leapfrog
    use blinova_aligned, only: aligned_type, allocate_aligned
-   use blinova_bands, only: band_tendencies, scratch_bands, tally_type
+   use blinova_bands, only: band_tendencies, scratch_shape, tally_type
+   use blinova_blocks, only: from_block
    use blinova_columns, only: clock_type
    use blinova_core, only: core_type, heating_columns, heating_none, inputs_of, outputs_of, state_type
    use blinova_fft, only: lanes
@@ -62,10 +63,8 @@ contains
          !$omp end parallel
       end if
       do m = 0, sphere%truncation
-         associate (wave => sphere%wavenumbers(m))
-            state%old(wave%first:wave%last, :) = run%blocks(m)%old(:wave%degrees, :)
-            state%now(wave%first:wave%last, :) = run%blocks(m)%now(:wave%degrees, :)
-         end associate
+         call from_block(sphere%wavenumbers(m), run%blocks(m)%old, state%old)
+         call from_block(sphere%wavenumbers(m), run%blocks(m)%now, state%now)
       end do
       taken = run%taken
       status = run%status
@@ -79,21 +78,24 @@ contains
       type(state_type), intent(inout) :: state
       type(run_type), intent(inout) :: run
 
-      complex(wp), allocatable :: fields(:, :), new(:, :)
-      type(aligned_type) :: bands
-      integer :: n, m, group, status
+      type(aligned_type) :: fields, new, bands
+      integer :: n, m, group, length, status
 
       status = status_ok
-      allocate (fields(sphere%wavenumbers(0)%room, max(inputs_of(core, run%heating), outputs_of(core))))
-      allocate (new(sphere%wavenumbers(0)%room, size(state%now, 2)))
-      call allocate_aligned(bands, [2*lanes, sphere%longitudes, scratch_bands(core)], status)
+      length = 2*sphere%wavenumbers(0)%room
+      call allocate_aligned(fields, [length, max(inputs_of(core, run%heating), outputs_of(core))], status)
+      call allocate_aligned(new, [length, size(state%now, 2)], status)
+      call allocate_aligned(bands, scratch_shape(sphere, core), status)
       !$omp atomic
       run%status = max(run%status, status)
+      !$omp barrier
+      if (run%status /= status_ok) return
+      bands%values = 0.0_wp
       !$omp do schedule(dynamic)
       do m = 0, sphere%truncation
-         call send_to_grid(sphere, core, run%heating, m, run%blocks(m), fields, run%waves)
+         call send_to_grid(sphere, core, run%heating, m, run%blocks(m), fields%values(fields%start), run%waves)
       end do
-      do n = 1, merge(steps, 0, run%status == status_ok)
+      do n = 1, steps
          !$omp do schedule(dynamic)
          do group = sphere%groups, 1, -1
             call band_tendencies(sphere, core, run%heating, clock_of(state, run%step), group, run%waves, state, &
@@ -105,8 +107,10 @@ contains
          if (run%status /= status_ok) exit
          !$omp do schedule(dynamic)
          do m = 0, sphere%truncation
-            call step_block(sphere, core, run%plan, m, run%waves, fields, new, run%blocks(m))
-            if (n < steps) call send_to_grid(sphere, core, run%heating, m, run%blocks(m), fields, run%waves)
+            call step_block(sphere, core, run%plan, m, run%waves, fields%values(fields%start), &
+                            new%values(new%start), run%blocks(m))
+            if (n == steps) cycle
+            call send_to_grid(sphere, core, run%heating, m, run%blocks(m), fields%values(fields%start), run%waves)
          end do
       end do
    end subroutine take_steps

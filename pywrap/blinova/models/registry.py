@@ -22,7 +22,7 @@ CALCULATIONS = {
     "boundary_layer": "Surface stress by nine boundary-layer schemes (Goryachev, 1986)",
     "monthly_anomaly": "Monthly temperature anomaly from one height field (Blinova, 1960)",
     "eof_regression": "Forecasts for 3 to 9 days by regression on EOFs (Repinskaya, 1980)",
-    "wave_triad": "Resonant triads of equatorial waves (Dobryshman, 1980)",
+    "wave_triad": "Resonant triads of equatorial gravity waves (Dobryshman, 1980)",
     "zonal_climate": "Zonal energy balance and precipitation (Kabanov, 1980)",
     "lee_waves": "Lee waves from balloon tracks (Lyapina and Sofiev, 1980)",
     "snow": "Mountain snow cover, fitted to surveys (Shentsis, 1986; Shentsis and Ionova, 1986)",
@@ -32,12 +32,12 @@ CALCULATIONS = {
     "soil_potential": "Retention curve of a soil (Sergeev and Morozov, 1986)",
     "soil_moisture": "Mean soil water under a series of rains (Konstantinov, 1980)",
     "reservoir": "Three-dimensional currents in a reservoir (Savitsky, 1986)",
-    "bispectrum": "Nonlinear coupling in a sea-level record (German, 1980)",
+    "bispectrum": "Nonlinear coupling in a sea-level record (German and others, 1980)",
     "runoff_frequency": "Kritsky-Menkel fits and their tests (Khristoforov, 1980)",
-    "ship_route": "Fastest route under an uncertain forecast (Khalilov, 1980)",
-    "boat_pollution": "Pollution of a water body by motor boats (Plotnikov and Revina, 1980)",
+    "ship_route": "Route of least expected time under an uncertain forecast (Khalilov, 1980)",
+    "boat_pollution": "How many motor boats a water body can take (Plotnikov and Revina, 1980)",
     "discharge_error": "River discharge and its error (Karasev, 1980)",
-    "doppler_profile": "Doppler measurement of a velocity profile (Gusev, 1980)",
+    "doppler_profile": "Flume velocity profile from laser Doppler readings (Gusev and others, 1980)",
 }
 SUMMARIES = FORECASTS | CALCULATIONS
 
