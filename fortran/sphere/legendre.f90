@@ -83,7 +83,6 @@ contains
       call clear(tile(:, :, 2))
       call clear(tile(:, :, 3))
       do g = 1, groups
-         !GCC$ unroll 4
          do j = 1, lanes
             call add(tile(:, 1, 1), table(:, 1, j, g), a(j, 1, g))
             call add(tile(:, 2, 1), table(:, 1, j, g), a(j, 2, g))

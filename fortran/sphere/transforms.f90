@@ -1,5 +1,6 @@
 !> Whole fields, to and from an ordinary grid: (longitude from 0 eastward, latitude from south to north, field).
 module blinova_transforms
+!$ use omp_lib, only: omp_get_max_threads, omp_get_thread_num
    use blinova_aligned, only: aligned_type, allocate_aligned
    use blinova_blocks, only: analyse_scalars, analyse_vectors, synthesise_scalars, synthesise_vectors
    use blinova_fft, only: lanes
@@ -9,9 +10,7 @@ module blinova_transforms
    use blinova_waves, only: waves_type, allocate_waves, waves_to_band, band_to_waves
    implicit none(type, external)
    private
-   public :: to_grid, to_spectral, winds_to_grid, winds_to_spectral
-
-   integer, parameter :: batch = 6  !< fields at a time: their waves stay in cache, and the tables are read seldom
+   public :: workspace_type, to_grid, to_spectral, winds_to_grid, winds_to_spectral
 
    !> Each thread takes whole batches, and has its own scratch.
    type :: scratch_type
@@ -19,27 +18,31 @@ module blinova_transforms
       type(aligned_type) :: band, work
    end type scratch_type
 
+   !> Keep one for each sphere from call to call: fresh memory would cost as much as the transform.
+   type :: workspace_type
+      private
+      integer :: truncation = 0
+      type(scratch_type), allocatable :: threads(:)
+   end type workspace_type
+
 contains
 
-   subroutine to_grid(sphere, fields, coefficients, grid, status)
+   subroutine to_grid(sphere, fields, coefficients, grid, workspace, status)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: fields
       complex(wp), intent(in) :: coefficients(sphere%size, fields)                !< [any]
       real(wp), intent(out) :: grid(sphere%longitudes, sphere%latitudes, fields)  !< [the same]
+      type(workspace_type), intent(inout) :: workspace
       integer, intent(out) :: status
 
-      integer :: first
+      integer :: batch, first, last, f, m
 
-      status = status_ok
-      !$omp parallel reduction(max:status) if (fields > batch)
-      block
-         type(scratch_type) :: scratch
-         integer :: f, last, m
-
-         call allocate_scratch(sphere, scratch, status)
-         !$omp do
-         do first = 1, fields, batch
-            if (status /= status_ok) cycle
+      batch = batch_of(sphere)
+      call prepare(sphere, workspace, status)
+      if (status /= status_ok) return
+      !$omp parallel do private(last) if (fields > batch)
+      do first = 1, fields, batch
+         associate (scratch => workspace%threads(thread()))
             last = min(first + batch - 1, fields)
             do m = 0, sphere%truncation
                call synthesise_scalars(sphere, m, coefficients(:, first:last), scratch%waves)
@@ -47,30 +50,26 @@ contains
             do f = first, last
                call field_to_rows(sphere, scratch, f - first + 1, .false., grid(:, :, f))
             end do
-         end do
-      end block
-      !$omp end parallel
+         end associate
+      end do
    end subroutine to_grid
 
-   subroutine to_spectral(sphere, fields, grid, coefficients, status)
+   subroutine to_spectral(sphere, fields, grid, coefficients, workspace, status)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: fields
       real(wp), intent(in) :: grid(sphere%longitudes, sphere%latitudes, fields)  !< [any]
       complex(wp), intent(out) :: coefficients(sphere%size, fields)              !< [the same]
+      type(workspace_type), intent(inout) :: workspace
       integer, intent(out) :: status
 
-      integer :: first
+      integer :: batch, first, last, f, m
 
-      status = status_ok
-      !$omp parallel reduction(max:status) if (fields > batch)
-      block
-         type(scratch_type) :: scratch
-         integer :: f, last, m
-
-         call allocate_scratch(sphere, scratch, status)
-         !$omp do
-         do first = 1, fields, batch
-            if (status /= status_ok) cycle
+      batch = batch_of(sphere)
+      call prepare(sphere, workspace, status)
+      if (status /= status_ok) return
+      !$omp parallel do private(last) if (fields > batch)
+      do first = 1, fields, batch
+         associate (scratch => workspace%threads(thread()))
             last = min(first + batch - 1, fields)
             do f = first, last
                call rows_to_field(sphere, grid(:, :, f), .false., f - first + 1, scratch)
@@ -78,31 +77,27 @@ contains
             do m = 0, sphere%truncation
                call analyse_scalars(sphere, m, scratch%waves, coefficients(:, first:last))
             end do
-         end do
-      end block
-      !$omp end parallel
+         end associate
+      end do
    end subroutine to_spectral
 
-   subroutine winds_to_grid(sphere, fields, vorticity, divergence, u, v, status)
+   subroutine winds_to_grid(sphere, fields, vorticity, divergence, u, v, workspace, status)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: fields
       complex(wp), intent(in) :: vorticity(sphere%size, fields), divergence(sphere%size, fields)  !< [s-1]
       real(wp), intent(out) :: u(sphere%longitudes, sphere%latitudes, fields)                    !< [rad s-1]
       real(wp), intent(out) :: v(sphere%longitudes, sphere%latitudes, fields)                    !< [rad s-1]
+      type(workspace_type), intent(inout) :: workspace
       integer, intent(out) :: status
 
-      integer :: first
+      integer :: batch, first, last, f, m
 
-      status = status_ok
-      !$omp parallel reduction(max:status) if (fields > batch/2)
-      block
-         type(scratch_type) :: scratch
-         integer :: f, last, m
-
-         call allocate_scratch(sphere, scratch, status)
-         !$omp do
-         do first = 1, fields, batch/2
-            if (status /= status_ok) cycle
+      batch = batch_of(sphere)
+      call prepare(sphere, workspace, status)
+      if (status /= status_ok) return
+      !$omp parallel do private(last) if (fields > batch/2)
+      do first = 1, fields, batch/2
+         associate (scratch => workspace%threads(thread()))
             last = min(first + batch/2 - 1, fields)
             do m = 0, sphere%truncation
                call synthesise_vectors(sphere, m, vorticity(:, first:last), divergence(:, first:last), scratch%waves)
@@ -111,31 +106,27 @@ contains
                call field_to_rows(sphere, scratch, 2*(f - first) + 1, .true., u(:, :, f))
                call field_to_rows(sphere, scratch, 2*(f - first) + 2, .true., v(:, :, f))
             end do
-         end do
-      end block
-      !$omp end parallel
+         end associate
+      end do
    end subroutine winds_to_grid
 
-   subroutine winds_to_spectral(sphere, fields, u, v, vorticity, divergence, status)
+   subroutine winds_to_spectral(sphere, fields, u, v, vorticity, divergence, workspace, status)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: fields
       real(wp), intent(in) :: u(sphere%longitudes, sphere%latitudes, fields)                       !< [rad s-1]
       real(wp), intent(in) :: v(sphere%longitudes, sphere%latitudes, fields)                       !< [rad s-1]
       complex(wp), intent(out) :: vorticity(sphere%size, fields), divergence(sphere%size, fields)  !< [s-1]
+      type(workspace_type), intent(inout) :: workspace
       integer, intent(out) :: status
 
-      integer :: first
+      integer :: batch, first, last, f, m
 
-      status = status_ok
-      !$omp parallel reduction(max:status) if (fields > batch/2)
-      block
-         type(scratch_type) :: scratch
-         integer :: f, last, m
-
-         call allocate_scratch(sphere, scratch, status)
-         !$omp do
-         do first = 1, fields, batch/2
-            if (status /= status_ok) cycle
+      batch = batch_of(sphere)
+      call prepare(sphere, workspace, status)
+      if (status /= status_ok) return
+      !$omp parallel do private(last) if (fields > batch/2)
+      do first = 1, fields, batch/2
+         associate (scratch => workspace%threads(thread()))
             last = min(first + batch/2 - 1, fields)
             do f = first, last
                call rows_to_field(sphere, u(:, :, f), .true., 2*(f - first) + 1, scratch)
@@ -144,21 +135,44 @@ contains
             do m = 0, sphere%truncation
                call analyse_vectors(sphere, m, scratch%waves, vorticity(:, first:last), divergence(:, first:last))
             end do
-         end do
-      end block
-      !$omp end parallel
+         end associate
+      end do
    end subroutine winds_to_spectral
 
-   subroutine allocate_scratch(sphere, scratch, status)
+   !> Fields at a time. Few keep their waves in cache; but large tables do not stay there, and must be read seldom.
+   pure integer function batch_of(sphere)
       type(sphere_type), intent(in) :: sphere
-      type(scratch_type), intent(out) :: scratch
+
+      batch_of = merge(6, 18, sphere%truncation < 128)
+   end function batch_of
+
+   integer function thread()
+      thread = 1
+!$    thread = 1 + omp_get_thread_num()
+   end function thread
+
+   subroutine prepare(sphere, workspace, status)
+      type(sphere_type), intent(in) :: sphere
+      type(workspace_type), intent(inout) :: workspace
       integer, intent(out) :: status
 
+      integer :: count, i
+
       status = status_ok
-      call allocate_waves(sphere, batch, scratch%waves, status)
-      call allocate_aligned(scratch%band, [lanes, 2, sphere%longitudes], status)
-      call allocate_aligned(scratch%work, [lanes, 2, sphere%longitudes], status)
-   end subroutine allocate_scratch
+      count = 1
+!$    count = omp_get_max_threads()
+      if (allocated(workspace%threads)) then
+         if (size(workspace%threads) >= count .and. workspace%truncation == sphere%truncation) return
+         deallocate (workspace%threads)
+      end if
+      allocate (workspace%threads(count))
+      do i = 1, count
+         call allocate_waves(sphere, batch_of(sphere), workspace%threads(i)%waves, status)
+         call allocate_aligned(workspace%threads(i)%band, [lanes, 2, sphere%longitudes], status)
+         call allocate_aligned(workspace%threads(i)%work, [lanes, 2, sphere%longitudes], status)
+      end do
+      workspace%truncation = merge(sphere%truncation, 0, status == status_ok)
+   end subroutine prepare
 
    pure subroutine field_to_rows(sphere, scratch, field, is_component, grid)
       type(sphere_type), intent(in) :: sphere
@@ -212,22 +226,21 @@ contains
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: group
       real(wp), intent(in) :: factor(lanes)                                  !< for each latitude [1]
-      real(wp), intent(in) :: band(2*lanes, sphere%longitudes)               !< [any]
-      real(wp), intent(inout) :: grid(sphere%longitudes, sphere%latitudes)  !< [as band]
+      real(wp), intent(in) :: band(lanes, 2, 4, sphere%longitudes/4)                !< [any]
+      real(wp), intent(inout) :: grid(4, sphere%longitudes/4, sphere%latitudes)  !< [as band]
 
-      integer :: rows(lanes, 2), i
+      integer, parameter :: stretch = 32  ! of four longitudes: this much of the band stays in the first cache
+      integer :: rows(lanes, 2), first, half, l, i
 
       rows = rows_of(sphere, group)
-      !$omp simd
-      do i = 1, sphere%longitudes
-         grid(i, rows(1, 1)) = factor(1)*band(1, i)
-         grid(i, rows(2, 1)) = factor(2)*band(2, i)
-         grid(i, rows(3, 1)) = factor(3)*band(3, i)
-         grid(i, rows(4, 1)) = factor(4)*band(4, i)
-         grid(i, rows(1, 2)) = factor(1)*band(5, i)
-         grid(i, rows(2, 2)) = factor(2)*band(6, i)
-         grid(i, rows(3, 2)) = factor(3)*band(7, i)
-         grid(i, rows(4, 2)) = factor(4)*band(8, i)
+      do first = 1, size(grid, 2), stretch
+         do half = 1, 2
+            do l = 1, lanes
+               do i = first, min(first + stretch - 1, size(grid, 2))
+                  grid(:, i, rows(l, half)) = factor(l)*band(l, half, :, i)
+               end do
+            end do
+         end do
       end do
    end subroutine band_to_rows
 
@@ -236,21 +249,17 @@ contains
       integer, intent(in) :: group
       real(wp), intent(in) :: factor(lanes)                               !< for each latitude [1]
       real(wp), intent(in) :: grid(sphere%longitudes, sphere%latitudes)  !< [any]
-      real(wp), intent(out) :: band(2*lanes, sphere%longitudes)          !< [as grid]
+      real(wp), intent(out) :: band(lanes, 2, sphere%longitudes)        !< [as grid]
 
-      integer :: rows(lanes, 2), i
+      integer :: rows(lanes, 2), i, l
 
       rows = rows_of(sphere, group)
-      !$omp simd
       do i = 1, sphere%longitudes
-         band(1, i) = factor(1)*grid(i, rows(1, 1))
-         band(2, i) = factor(2)*grid(i, rows(2, 1))
-         band(3, i) = factor(3)*grid(i, rows(3, 1))
-         band(4, i) = factor(4)*grid(i, rows(4, 1))
-         band(5, i) = factor(1)*grid(i, rows(1, 2))
-         band(6, i) = factor(2)*grid(i, rows(2, 2))
-         band(7, i) = factor(3)*grid(i, rows(3, 2))
-         band(8, i) = factor(4)*grid(i, rows(4, 2))
+         !$omp simd
+         do l = 1, lanes
+            band(l, 1, i) = factor(l)*grid(i, rows(l, 1))
+            band(l, 2, i) = factor(l)*grid(i, rows(l, 2))
+         end do
       end do
    end subroutine rows_to_band
 end module blinova_transforms

@@ -1,7 +1,8 @@
-"""32 fields to the grid and back on one thread: SHTns's time over ours. Both grids are longitude-contiguous."""
+"""32 fields to the grid and back on one thread. Both grids are longitude-contiguous, and neither is fresh memory.
 
-import time
-from collections.abc import Callable
+SHTns takes one field there and back at a time. Ours does so with twelve, and then with all 32, whose grids no longer
+fit in the cache.
+"""
 
 import numpy as np
 from peers import shtns_transform
@@ -13,24 +14,34 @@ from blinova.kernels.sphere import Sphere
 FIELDS = 32
 
 
-def compare(truncation: int, clock: Callable[[], float]) -> None:
+def compare(truncation: int, batch: int) -> None:
     sphere, peer = Sphere(truncation), shtns_transform(truncation)
     real, imaginary = np.random.default_rng(0).standard_normal((2, 2, FIELDS, sphere.size))
     ours = (real + 1j * imaginary * (sphere.order > 0)) * sphere.kept
     theirs = np.ascontiguousarray(ours[..., sphere.kept])
-    in_turn(
-        lambda: [peer.analys(peer.synth(each)) for each in theirs[0]],
-        lambda: sphere.to_spectral(sphere.to_grid(ours[0])),
-        clock=clock,
-    ).show(f"Scalar transforms, T{truncation}: SHTns / ours", f"at least {1.4 if truncation < 170 else 1.2}")
-    in_turn(
-        lambda: [peer.analys(*peer.synth(*pair)) for pair in zip(*theirs, strict=True)],
-        lambda: sphere.winds_to_spectral(*sphere.winds_to_grid(*ours)),
-        clock=clock,
-    ).show(f"Vector transforms, T{truncation}: SHTns / ours", "at least 1.2")
+    room = np.zeros(2 * batch * sphere.shape[0] * sphere.shape[1])
+
+    def grids(*shape: int) -> np.ndarray:
+        return np.ndarray((*shape, *sphere.shape), buffer=room)
+
+    def scalars() -> None:
+        for each in np.split(ours[0], range(batch, FIELDS, batch)):
+            sphere.to_spectral(sphere.to_grid(each, grids(len(each))))
+
+    def vectors() -> None:
+        pairs = batch if batch == FIELDS else batch // 2
+        for spin, spread in np.split(ours, range(pairs, FIELDS, pairs), axis=1):
+            sphere.winds_to_spectral(*sphere.winds_to_grid(spin, spread, grids(2, len(spin))))
+
+    label = f"T{truncation}, {batch} at a time: SHTns / ours"
+    in_turn(lambda: [peer.analys(peer.synth(each)) for each in theirs[0]], scalars).show(f"Scalar transforms, {label}")
+    in_turn(lambda: [peer.analys(*peer.synth(*pair)) for pair in zip(*theirs, strict=True)], vectors).show(
+        f"Vector transforms, {label}"
+    )
 
 
 if __name__ == "__main__":
     with threads(1):
         for truncation in (42, 85, 170):
-            compare(truncation, time.thread_time)
+            for batch in (12, FIELDS):
+                compare(truncation, batch)

@@ -1,5 +1,6 @@
 """Spherical harmonic transforms on the unit sphere and its Gaussian grid."""
 
+import threading
 from typing import TypeAlias
 
 import numpy as np
@@ -33,6 +34,8 @@ class Sphere:
         address, longitudes, status = _fortran.create(truncation)
         self.handle = Handle(address, _fortran.destroy)
         check(status, f"the T{truncation} transform")
+        self._workspace = Handle(_fortran.create_workspace(), _fortran.destroy_workspace)
+        self._lock = threading.Lock()
         self.truncation = truncation
         self.shape = (longitudes // 2, longitudes)
         sine, cosine, weight = _fortran.get_latitudes(address, longitudes // 4)
@@ -55,9 +58,10 @@ class Sphere:
         """Where the coefficient of m and n is."""
         return int(np.flatnonzero((self.order == order) & (self.degree == degree))[0])
 
-    def to_grid(self, spectrum: ArrayLike) -> Array:
+    def to_grid(self, spectrum: ArrayLike, out: Array | None = None) -> Array:
+        """`out` saves the cost of fresh memory, which for many fields is a good part of the whole."""
         given = self._spectrum(spectrum)
-        grid = np.empty(given.shape[:-1] + self.shape)
+        grid = _room(given.shape[:-1] + self.shape, out)
         self._call("scalar_synthesis", given, grid)
         return grid
 
@@ -67,10 +71,12 @@ class Sphere:
         self._call("scalar_analysis", given, spectrum)
         return spectrum
 
-    def winds_to_grid(self, vorticity: ArrayLike, divergence: ArrayLike) -> tuple[Array, Array]:
-        """The eastward and northward wind."""
+    def winds_to_grid(
+        self, vorticity: ArrayLike, divergence: ArrayLike, out: Array | None = None
+    ) -> tuple[Array, Array]:
+        """The eastward and northward wind. `out` holds both along its first axis."""
         given = _alike(self._spectrum(vorticity), self._spectrum(divergence))
-        u, v = (np.empty(given[0].shape[:-1] + self.shape) for _ in range(2))
+        u, v = _room((2, *given[0].shape[:-1], *self.shape), out)
         self._call("vector_synthesis", *given, u, v)
         return u, v
 
@@ -103,7 +109,9 @@ class Sphere:
         if arrays[0].size:
             points = self.shape[0] * self.shape[1]
             columns = (each.reshape(-1, self.size if each.dtype == complex else points).T for each in arrays)
-            check(getattr(_fortran, procedure)(self.handle.address, *columns), f"the T{self.truncation} transform")
+            with self._lock:
+                status = getattr(_fortran, procedure)(self.handle.address, self._workspace.address, *columns)
+            check(status, f"the T{self.truncation} transform")
 
     def _spectrum(self, values: ArrayLike) -> Spectrum:
         spectrum = np.ascontiguousarray(values, dtype=complex)
@@ -116,6 +124,12 @@ class Sphere:
         if grid.shape[-2:] != self.shape:
             raise InputError(f"The T{self.truncation} grid has the shape {self.shape}, not {grid.shape[-2:]}.")
         return grid
+
+
+def _room(shape: tuple[int, ...], out: Array | None) -> Array:
+    if out is not None and not (out.shape == shape and out.dtype == float and out.flags.carray):
+        raise InputError(f"The result needs a writeable, contiguous array of doubles with the shape {shape}.")
+    return np.empty(shape) if out is None else out
 
 
 def _alike(first: Array | Spectrum, second: Array | Spectrum) -> tuple[Array | Spectrum, Array | Spectrum]:
