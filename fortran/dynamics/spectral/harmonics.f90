@@ -38,7 +38,8 @@ contains
       complex(wp), intent(in), contiguous :: old(:, :), now(:, :)  !< (coefficient, column) [s-1, K, 1]
       type(block_type), intent(out) :: block
 
-      allocate (block%old(2*wave%room, size(now, 2)), block%now(2*wave%room, size(now, 2)), block%orography(2*wave%room))
+      allocate (block%old(2*wave%room, size(now, 2)), block%now(2*wave%room, size(now, 2)))
+      allocate (block%orography(2*wave%room))
       allocate (block%mask(wave%room, 2), source=0.0_wp)
       call to_block(wave, old, block%old)
       call to_block(wave, now, block%now)
