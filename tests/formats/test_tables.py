@@ -104,6 +104,9 @@ REFUSED = {
     r":4: the header has 3 cells, but this row has 2": CLEAN[:-8],
     r":3: a quote on this line is never closed": CLEAN.replace("Beta", '"Beta'),
     r":2: depth is '1,234', which may mean 1234 or 1.234": 'date,station,depth\n2020-01-13,Alpha,"1,234"\n',
+    r":3: depth is '1.020', which may mean 1020 or 1.020.*dated 2020-01-14": (
+        "date,station,depth\n2020-01-13,Alpha,980\n2020-01-14,Beta,1.020\n"
+    ),
     r"no column 'depth'.*Its columns are 'date', 'station', 'deep'": CLEAN.replace("depth", "deep"),
     r"no line of column names": CLEAN.partition("\n")[2],
     r"'depth \(kg\)' is in 'kg', which cannot be turned into m": CLEAN.replace("depth", "depth (kg)"),
@@ -132,6 +135,13 @@ def test_a_fault_is_named_with_its_line(read, message):
         ("value km/h", "m s-1", 50 / 3.6),
         ("value (%)", "1", 0.5),
         ("value (g/cm^3)", "kg m-3", 50000),
+        ("value (Mm³)", "m3", 5e7),
+        ("value (mm3)", "m3", 5e-8),
+        ("value (млн м3)", "m3", 5e7),
+        ("value (ML/d)", "m3 s-1", 5e4 / 86400),
+        ("value (acre-ft)", "m3", 61674.091877),
+        ("value (fps)", "m s-1", 15.24),
+        ("value (vol %)", "1", 0.5),
         ("value (mb)", "Pa", 5000),
         ("value (µg/l)", "kg m-3", 5e-5),
         ("value_kHz", "Hz", 5e4),
@@ -211,3 +221,30 @@ def test_written_text_is_never_a_formula_and_numbers_keep_their_digits():
     back = pd.read_csv(io.BytesIO(csv_bytes(frame)))
     assert list(back["'=name"]) == ["'=1+1", "plain", "'@x"]
     assert back.value[0] == pytest.approx(-1 / 3, rel=1e-15)
+
+
+@pytest.mark.parametrize("cells", [["1.020", "2"], ["1.020", "980", "1.5"], ["1.0200", "980"]])
+def test_a_point_is_decimal_where_nothing_casts_doubt_on_it(cells):
+    assert read_table(pd.DataFrame({"depth": cells}), COLUMNS[2:]).depth.iloc[0] == 1.02
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        {"time (min)": [0, 90]},
+        {"time": ["0:00", "01:30:00"]},
+        {"date": ["2021-02-14 23:00", "2021-02-15 00:30"]},
+        {"date": ["14.02.2021", "15.02.2021"], "time": ["23:00", "00:30"]},
+    ],
+)
+def test_elapsed_time_comes_from_numbers_clocks_or_dates(table):
+    assert list(read_table(pd.DataFrame(table), [Column("hours", "elapsed", ("time",), "h")]).hours) == [0, 1.5]
+
+
+def test_a_distinct_column_refuses_a_repeat():
+    with pytest.raises(InputError, match=r"Row 2 .*'1' is given twice"):
+        read_table(pd.DataFrame({"lat": ["1.0", "2", "1"]}), [Column("lat", distinct=True)])
+
+
+def test_values_that_would_underflow_are_zero():
+    assert list(read_table(pd.DataFrame({"depth": [1e-200, 1e-20]}), COLUMNS[2:]).depth) == [0, 1e-20]

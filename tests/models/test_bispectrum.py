@@ -54,7 +54,7 @@ def test_the_spectrum_is_welchs(rng):
 @pytest.mark.parametrize("taper", ["hann", "none"])
 def test_false_alarms_come_at_the_stated_rate(rng, taper):
     results = [analyse(rng.normal(size=9 * 400), segment=400, taper=taper) for _ in range(8)]
-    bounded, printed = (np.array([each[name] for each in results]) for name in ("bicoherence", "bicoherence_printed"))
+    bounded, printed = (np.array([each[name] for each in results]) for name in ("bicoherence", "bicoherence_published"))
     assert results[0].threshold == pytest.approx(0.312, abs=1e-3)
     assert np.mean(bounded[~np.isnan(bounded)] > results[0].threshold.item()) == pytest.approx(0.05, abs=0.004)
     assert np.nanmean(bounded) == pytest.approx(1 / 9, abs=0.002)
@@ -68,8 +68,8 @@ def test_the_share_of_a_quadratic_term(rng):
     result = analyse(normal + 0.02 * normal**2)
     assert result.quadratic_coefficient == pytest.approx(0.019979, rel=2e-3)
     assert result.nonlinear_share == pytest.approx(0.000799, rel=4e-3)
-    assert result.quadratic_coefficient_printed == pytest.approx(2 * 0.02, rel=0.02)
-    assert result.nonlinear_share_printed == pytest.approx(6 * 0.0008, rel=0.02)
+    assert result.quadratic_coefficient_published == pytest.approx(0.039704, rel=2e-3)
+    assert result.nonlinear_share_published == pytest.approx(6 * 0.0008, rel=0.02)
 
 
 def test_a_band_made_by_sums_has_a_share_of_one(rng):
@@ -80,6 +80,15 @@ def test_a_band_made_by_sums_has_a_share_of_one(rng):
     share = analyse(linear + sums + rng.normal(0, 0.002, 64000), segment=128).sum_share
     assert share.sel(frequency=slice(0.27, 0.33)).mean() == pytest.approx(1, abs=0.1)
     assert abs(share.sel(frequency=slice(0.13, 0.17))).max() < 0.1
+
+
+def test_the_sum_share_of_a_line_is_its_locked_part(rng):
+    """The harmonic has a locked and a free part of equal size, and lies between two frequencies of the transform."""
+    phase, free = rng.uniform(0, 7, (2, 400))
+    tide = cosines([2, 0.3, 0.3], [0.0812, 0.1624, 0.1624], [phase, 2 * phase, free])
+    share = analyse(tide + rng.normal(0, 0.05, tide.shape)).sum_share
+    assert share.sel(frequency=0.16) == pytest.approx(0.5, abs=0.06)
+    assert 0 <= share.min() <= share.sel(frequency=slice(0.2, 0.5)).max() < 0.05
 
 
 def test_segments_with_gaps_are_left_out_and_counted(rng):
@@ -96,6 +105,7 @@ def test_the_tide_at_vlissingen_is_locked_to_its_overtides(external):
     sure = result.isel(triad=(result.triad_chance < 0.05).values)
     pairs = list(zip(sure.triad_f1.values.round(3), sure.triad_f2.values.round(3), strict=True))
     assert pairs[0] == (0.08, 0.08)
+    assert 0.8 < result.sum_share.sel(frequency=0.16) <= result.sum_share.max() <= 1
     assert (0.08, 0.16) in pairs
     assert (result.bicoherence.sel(f1=0.08, f2=[0.08, 0.16, 0.24], method="nearest") > 0.9).all()
 
@@ -105,6 +115,7 @@ def test_the_tide_at_vlissingen_is_locked_to_its_overtides(external):
     [
         (lambda table: table.assign(wind=1.0), "column must name"),
         (lambda table: table.assign(level=3.0), "does not vary"),
+        (lambda table: table[["level"]], "step_hours must be given"),
         (lambda table: table[:300], "2 are needed"),
         (lambda table: pd.concat([table, table[:1]]), "given twice"),
         (lambda table: table.assign(level=[*table.level[1:], "high"]), "Row 399.*'high'"),

@@ -117,3 +117,8 @@ def test_a_table_of_weather_sets_the_course():
     result = blinova.canopy(weather=weather)
     assert (list(result.hour), list(result.shortwave_incoming)) == ([6, 12.5], [0, 700])
     assert result.longwave_incoming.values == pytest.approx(340.73 * 1.06, abs=0.01)
+
+
+@pytest.mark.parametrize("clock", [{"hour": [6, 12.5]}, {"time": ["06:00", "12:30"]}, {"hour": ["6", "12.5"]}])
+def test_the_weather_may_have_hours_or_clock_times_without_a_date(clock):
+    assert list(blinova.canopy(weather=pd.DataFrame(clock | {"shortwave": [10, 700]})).hour) == [6, 12.5]

@@ -19,7 +19,7 @@ def test_five_sections():
 
 def test_twenty_equal_sections_agree_with_simulation():
     result = gauge({"width": [2] * 20, "depth": 3, "velocity": 0.5})
-    assert [result.discharge, result.beta, result.error, result.error_printed] == pytest.approx(
+    assert [result.discharge, result.beta, result.error, result.error_published] == pytest.approx(
         [60, 1, 1.204, 0.851], abs=1e-3
     )
     areas, velocities = np.random.default_rng(1).normal(1, [[[0.02]], [[0.05]]], (2, 100_000, 20))
@@ -62,3 +62,10 @@ def test_a_shared_error_sets_a_floor():
 def test_bad_gaugings(table, message):
     with pytest.raises(blinova.InputError, match=message):
         gauge(table)
+
+
+def test_a_missing_bank_and_a_missing_velocity_are_reported(caplog):
+    table = pd.DataFrame({"distance": [5, 10, 15, 20], "depth": [2, 3, 2, 0], "velocity": [1, np.nan, 1, 0]})
+    blinova.discharge_error(table, area_error=2, velocity_error=5)
+    assert "taken as a wall" in caplog.text
+    assert "interpolated: row 1." in caplog.text

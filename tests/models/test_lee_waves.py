@@ -67,7 +67,9 @@ def test_gusts_of_rising_balloons_are_positive_upwards():
     [(5, 1700, 2236, 2776), (8.1, 2100, 2846, 4496), (5.2, 1900, 2280, 2887), (6.3, 3000, 2510, 3497)],
 )
 def test_wavelength_rules(wind, observed, rule, buoyancy):
-    result = blinova.lee_waves(wind_speed=wind, lapse_rate=6, constants={"gravity": 9.81, "heat_capacity": 1005})
+    result = blinova.lee_waves(
+        wind_speed=wind, lapse_rate=6, air_temperature=14.85, constants={"gravity": 9.81, "heat_capacity": 1005}
+    )
     found = [result.rule_wavelength, result.buoyancy_wavelength, result.buoyancy_frequency]
     assert found == pytest.approx([rule, buoyancy, 0.011319], rel=1e-3)
     assert result.rule_wavelength == pytest.approx(observed, rel=0.4)
@@ -81,7 +83,7 @@ def test_wavelength_rules(wind, observed, rule, buoyancy):
         ({"wind_direction": 180}, "does not cross"),
         ({"wind_direction": 180, "crossing_direction": 200}, "possible"),
         ({"lapse_rate": 12}, "not stable"),
-        ({"lapse_rate": None}, "undecided"),
+        ({"lapse_rate": None}, "undecided without lapse_rate"),
     ],
 )
 def test_outlook(change, word):

@@ -1,7 +1,17 @@
+import re
+
 import pytest
 import xarray as xr
 
 EXAMPLES = {
+    "snow": ("zones.csv",),
+    "snow-correction": ("scores.csv",),
+    "snow-station": ("stations.csv",),
+    "merzbacher": ("hydrograph.csv",),
+    "ice-cap": ("history.csv",),
+    "canopy": ("course.csv",),
+    "soil-potential": ("coefficients.csv",),
+    "soil-moisture": ("periods.csv",),
     "reservoir": ("budget.csv", "reservoir.hours=0.1", "reservoir.output_hours=0.1"),
     "reservoir-vortex": ("vortex.csv", "reservoir.cell_size=50"),
     "wave-triad": ("amplitudes.csv",),
@@ -23,7 +33,8 @@ def test_an_example_writes_a_labelled_result_a_table_and_a_figure(name, cli, run
     outcome = cli("run", runs / f"{name}.nml", "-o", tmp_path, *(f"--set={change}" for change in changes))
     assert outcome.status == 0, outcome.err
     assert (tmp_path / table).stat().st_size > 50
-    assert len(list(tmp_path.glob("figures/*.png"))) == 1
+    model = re.search(r"model\s*=\s*'(\w+)'", (runs / f"{name}.nml").read_text())[1]
+    assert (tmp_path / f"figures/{model}.png").stat().st_size > 5000
     for variable in xr.load_dataset(tmp_path / "result.nc").variables.values():
         assert variable.attrs["long_name"]
-        assert variable.dtype.kind in "OU" or variable.attrs["units"]
+        assert variable.dtype.kind in "OUM" or variable.attrs["units"]

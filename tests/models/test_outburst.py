@@ -20,27 +20,27 @@ def test_merzbacher_gives_the_printed_peaks(runs, method, printed, tolerance):
         overrides = {"outburst.method": method, "outburst.water_temperature": temperature}
         result = blinova.run(runs / "merzbacher.nml", overrides=overrides)
         assert result.discharge.max() == pytest.approx(peak, rel=tolerance)
-        assert result.discharge.integrate("time") * 3600 == pytest.approx(1.29e8, rel=1e-4)
+        assert result.discharge.integrate("elapsed") * 3600 == pytest.approx(1.29e8, rel=1e-4)
     assert result.clague_mathews_peak == pytest.approx(1946.1, abs=0.1)
 
 
 def hours_from_100(result):
-    rising = result.sel(time=slice(0, result.peak_time.item()))
-    return result.peak_time - np.interp(100, rising.discharge, rising.time)
+    rising = result.sel(elapsed=slice(0, result.peak_time.item()))
+    return result.peak_time - np.interp(100, rising.discharge, rising.elapsed)
 
 
 def test_a_vanishing_first_tunnel_gives_the_closed_forms():
     first, second = (
         blinova.outburst(**LAKE, initial_area=1e-6, method=each) for each in ("glazyrin_sokolov", "vinogradov")
     )
-    assert first.peak.sel(temperature=[4.0, 3.5]).values == pytest.approx(
+    assert first.peak.sel(water_temperature=[4.0, 3.5]).values == pytest.approx(
         np.array([[3533.5, 2888.9], [3022.4, 2525.4]]), rel=1e-4
     )
     warm = blinova.outburst(**LAKE, initial_area=1e-6, water_temperature=4.8)
-    assert warm.peak.sel(temperature=4.8).values == pytest.approx([4390.8, 3489.6], rel=1e-4)
+    assert warm.peak.sel(water_temperature=4.8).values == pytest.approx([4390.8, 3489.6], rel=1e-4)
     assert first.tunnel_area[-1] == pytest.approx(506.72, abs=0.01)
-    assert second.volume.sel(time=second.peak_time) / 1.29e8 == pytest.approx(0.1803, abs=0.002)
-    assert second.time[-1] - second.peak_time == pytest.approx(2.66, abs=0.01)
+    assert second.volume.sel(elapsed=second.peak_time) / 1.29e8 == pytest.approx(0.1803, abs=0.002)
+    assert second.elapsed[-1] - second.peak_time == pytest.approx(2.66, abs=0.01)
     assert [hours_from_100(first), hours_from_100(second)] == pytest.approx([41.83, 31.61], rel=0.005)
 
 
@@ -48,10 +48,11 @@ def test_the_first_tunnel_sets_the_time_of_the_peak():
     times = [blinova.outburst(**LAKE, initial_area=area).peak_time for area in (0.1, 1, 10)]
     assert times == pytest.approx([443.6, 191.7, 74.8], rel=0.003)
     result = blinova.outburst(**LAKE, method="vinogradov", output_minutes=30)
-    assert result.peak.sel(temperature=4).values == pytest.approx([3542.9, 2896.9], rel=1e-4)
-    assert [result.peak_time, result.time[-1], result.time[1]] == pytest.approx([94.04, 96.70, 0.5], rel=0.003)
+    assert result.peak.sel(water_temperature=4).values == pytest.approx([3542.9, 2896.9], rel=1e-4)
+    assert [result.peak_time, result.elapsed[-1], result.elapsed[1]] == pytest.approx([94.04, 96.70, 0.5], rel=0.003)
     assert result.sensitivity == pytest.approx(
-        result.peak.sel(model="vinogradov").differentiate("temperature").sel(temperature=4).item(), rel=0.01
+        result.peak.sel(model="vinogradov").differentiate("water_temperature").sel(water_temperature=4).item(),
+        rel=0.01,
     )
 
 

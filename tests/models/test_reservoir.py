@@ -65,8 +65,8 @@ def test_dynamic_pressure_damps_divergence_and_the_printed_form_grows_with_the_l
 
     expected, without = 10 * (np.pi / 10000) ** 2 / 2, decay("none", 3)
     assert decay("corrected", 3) - without == pytest.approx(expected, rel=0.02)
-    assert decay("printed", 3) - without == pytest.approx(2 * expected, rel=0.02)
-    assert decay("printed", 7) - without == pytest.approx(4 * expected, rel=0.02)
+    assert decay("published", 3) - without == pytest.approx(2 * expected, rel=0.02)
+    assert decay("published", 7) - without == pytest.approx(4 * expected, rel=0.02)
 
 
 def test_internal_seiche_has_the_period_of_its_stratification():
@@ -189,3 +189,10 @@ def test_an_emptied_basin_says_that_it_fell_dry():
 def test_bad_input(keys, message):
     with pytest.raises(blinova.InputError, match=message):
         blinova.reservoir(**keys)
+
+
+def test_a_sounding_without_a_depth_is_reported_and_makes_no_island(caplog):
+    x, y = np.random.default_rng(2).uniform(0, 1000, (2, 100))
+    soundings = pd.DataFrame({"x": [500, *x], "y": [500, *y], "depth": [np.nan, *[5] * 100]})
+    assert blinova.reservoir(soundings, cell_size=50, hours=0.001).depth.min() == pytest.approx(5)
+    assert "left out: row 0." in caplog.text

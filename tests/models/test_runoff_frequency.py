@@ -159,3 +159,9 @@ def test_annual_floods(external):
 def test_bad_series(table, keys, message):
     with pytest.raises(blinova.InputError, match=message):
         blinova.runoff_frequency(pd.DataFrame(table), **keys)
+
+
+def test_row_numbers_and_years_under_another_name_are_not_rivers():
+    flows = np.random.default_rng(3).gamma(4, 25, 30)
+    table = pd.DataFrame({"No": range(1, 31), "Jahr": range(1961, 1991), "Elbe": flows, "remark": np.nan})
+    assert list(blinova.runoff_frequency(table).river) == ["Elbe"]

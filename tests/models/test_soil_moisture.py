@@ -74,3 +74,14 @@ def test_a_table_gives_each_of_its_periods(runs):
 def test_a_gap_in_the_rain_is_not_taken_as_dry():
     with pytest.raises(InputError, match=r"Row 1 .* neither rain nor reserve"):
         blinova.soil_moisture(pd.DataFrame({"day": [0, 4, 10], "reserve": [100, None, 90], "rain": [0, -9999, 0]}))
+
+
+def test_gaps_in_a_daily_record_are_reported_with_their_dates(caplog):
+    dates = pd.date_range("2021-06-01", periods=6)
+    table = pd.DataFrame({"date": dates, "reserve": [100, *[None] * 4, 90], "rain": [0, 4, 0, 0, 0, 0]})
+    blinova.soil_moisture(table)
+    assert not caplog.text
+    blinova.soil_moisture(table.drop(index=2))
+    assert "taken as dry: 2021-06-03." in caplog.text
+    with pytest.raises(blinova.InputError, match=r"rain is -4.*dated 2021-06-02"):
+        blinova.soil_moisture(table.assign(rain=-table.rain))

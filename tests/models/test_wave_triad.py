@@ -31,7 +31,7 @@ def triad():
     ("third", "first", "lengths"), [(0, -145.7258, [1.080321, 0.617772]), (-30, -133.8186, [0.949071, 1.203066])]
 )
 def test_partners(third, first, lengths):
-    result = polar(third, 100, wind=7)
+    result = polar(third, 100, northward_wind=7)
     assert np.degrees(np.arctan2(result.n[0], result.m[0])) == pytest.approx(first, rel=1e-5)
     assert np.hypot(result.m, result.n)[:2].values == pytest.approx(lengths, rel=1e-5)
     assert abs(result.frequency.sum()) < 1e-14
@@ -82,10 +82,10 @@ def test_jacobi_functions_equal_integration_from_any_start(coupling, start):
 def test_coefficients_periods_and_invariants(triad):
     assert triad.frequency.values == pytest.approx([0.258824, -0.731179, 0.472355], abs=1e-6)
     assert triad.coupling.values == pytest.approx([1.010402, -5.694972, 6.141663], abs=1e-6)
-    assert triad.coupling_printed.values == pytest.approx([-1.125021, 7.815478, -9.299793], abs=1e-6)
-    assert [triad.period, triad.period_printed] == pytest.approx([555.3, 380.5], abs=0.05)
+    assert triad.coupling_published.values == pytest.approx([-1.125021, 7.815478, -9.299793], abs=1e-6)
+    assert [triad.period, triad.period_published] == pytest.approx([555.3, 380.5], abs=0.05)
     assert triad.amplitude.interp(elapsed=100).values == pytest.approx([1.8581e-3, -1.7568e-3, 0.8196e-3], abs=1e-7)
-    for name in ("energy", "invariant", "energy_printed", "invariant_printed"):
+    for name in ("energy", "invariant", "energy_published", "invariant_published"):
         assert triad[name].std() < 1e-9 * triad[name].mean()
     enstrophy = (triad.amplitude**2 * (triad.m**2 + triad.n**2) ** 2).sum("wave")
     assert enstrophy.std() > 0.005 * enstrophy.mean()
@@ -118,5 +118,5 @@ def test_the_full_equations_confirm_the_corrected_form(triad):
         history.append((amplitude * np.exp(0.4j * step * triad.frequency.values)).real)
     theory = triad.interp(elapsed=np.linspace(0.4, 300, 750))
     assert np.abs(history - theory.amplitude.values).max() < 0.01 * 0.002
-    assert np.abs(np.abs(history) - np.abs(theory.amplitude_printed.values)).max() > 0.9 * 0.002
+    assert np.abs(np.abs(history) - np.abs(theory.amplitude_published.values)).max() > 0.9 * 0.002
     assert 277 < theory.elapsed[np.flatnonzero(np.array(history)[:, 1] > 0)[0]] < 278.1

@@ -18,7 +18,7 @@ def legendre(lat):
 
 def surplus(temperature, **keys):
     """Precipitation less evaporation, in mm a year."""
-    result = blinova.zonal_climate(pd.DataFrame({"lat": LAT, "temperature": temperature}), constants=PAPER, **keys)
+    result = blinova.zonal_climate(pd.DataFrame({"lat": LAT, "temperature (K)": temperature}), constants=PAPER, **keys)
     return 365.25 * (result.precipitation - result.evaporation)
 
 
@@ -53,8 +53,8 @@ def test_small_contrasts_follow_the_formula_for_a_constant_alpha():
 def test_water_is_conserved_in_a_steady_state_and_in_time():
     steady = blinova.zonal_climate()
     assert steady.mean_precipitation == pytest.approx(1000 / 365.25, rel=1e-13)
-    run = blinova.zonal_climate(years=0.2, start_temperature=292, bands=30)
-    saturation = 611.2 * np.exp(17.67 * (run.temperature - 273.15) / (run.temperature - 29.65))
+    run = blinova.zonal_climate(years=0.2, start_temperature=19, bands=30)
+    saturation = 611.2 * np.exp(17.67 * run.temperature / (run.temperature + 243.5))
     column = (0.7 * 287.04 / 461.5 * saturation / 9.80665).weighted(np.cos(np.radians(run.lat))).mean("lat")
     gained = 365.25 * (run.mean_evaporation - run.mean_precipitation).integrate("elapsed")
     assert column[-1] - column[0] < -1
@@ -73,10 +73,10 @@ def test_a_sharp_ice_edge_is_budykos():
     edge = brentq(warmth, 0.85, 1)
     result = blinova.zonal_climate(albedo=0.33, ice_margin=0.1, bands=1800)
     assert result.ice_edge == pytest.approx(np.degrees(np.arcsin(edge)), abs=0.1)
-    assert result.mean_temperature == pytest.approx(mean(edge), abs=0.02)
+    assert result.mean_temperature == pytest.approx(mean(edge) - 273.15, abs=0.02)
 
 
-@pytest.mark.parametrize(("start", "is_frozen"), [(288, False), (230, True)])
+@pytest.mark.parametrize(("start", "is_frozen"), [(15, False), (-43, True)])
 def test_a_long_run_reaches_the_steady_state_of_its_start(start, is_frozen):
     steady = blinova.zonal_climate(start_temperature=start, bands=30)
     run = blinova.zonal_climate(start_temperature=start, bands=30, years=60)
@@ -88,13 +88,13 @@ def test_the_reanalysis_has_a_rain_belt_that_the_model_lacks(external):
     result = blinova.zonal_climate(external / "zonal-water-cycle.csv")
     excess, belt = result.precipitation - result.evaporation, slice(2, 10)
     assert (excess.sel(lat=belt) < 0).all()
-    assert ((result.observed - result.evaporation).sel(lat=belt) > 0).all()
+    assert ((result.measured_precipitation - result.evaporation).sel(lat=belt) > 0).all()
     assert (excess.where(abs(result.lat) > 45, drop=True) > 0).all()
 
 
-def test_celsius_is_converted_if_labelled_and_refused_if_not():
-    table = pd.DataFrame({"lat": [-80, 0, 80], "temperature (°C)": [-30, 27, -15]})
-    assert blinova.zonal_climate(table).temperature.max() == pytest.approx(300.15, abs=0.01)
+def test_kelvins_are_converted_if_labelled_and_refused_if_not():
+    table = pd.DataFrame({"lat": [-80, 0, 80], "temperature (K)": [243, 300.15, 258]})
+    assert blinova.zonal_climate(table).temperature.max() == pytest.approx(27, abs=0.01)
     with pytest.raises(blinova.InputError, match="unit"):
         blinova.zonal_climate(table.set_axis(["lat", "temperature"], axis=1))
     with pytest.raises(blinova.InputError, match="global"):

@@ -22,7 +22,7 @@ def run(model: str, file: str, **keys: None) -> xr.Dataset:
 
 
 def main() -> None:
-    climate = run("zonal_climate", "zonal-water-cycle.csv")[["precipitation", "observed", "evaporation"]]
+    climate = run("zonal_climate", "zonal-water-cycle.csv")[["precipitation", "measured_precipitation", "evaporation"]]
     for south, north in ((-90, -60), (-60, -35), (-35, -10), (-10, 2), (2, 10), (10, 35), (35, 60), (60, 90)):
         belt = climate.sel(lat=slice(south, north))
         means = belt.weighted(np.cos(np.radians(belt.lat))).mean()

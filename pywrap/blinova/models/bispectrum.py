@@ -38,8 +38,10 @@ class Bispectrum(Group, name="bispectrum"):
 
 def _read_record(settings: Bispectrum) -> tuple[Array, float, str]:
     """The values with NaN in the gaps, the hours between them, and their unit."""
-    clock = [] if settings.step_hours else [Column("time", "time")]
+    clock = [] if settings.step_hours else [Column("time", "time", required=False)]
     table, name = read_table(settings.file, clock, others=True), settings.column or ""
+    if clock and "time" not in table:
+        raise settings.fault("step_hours", f"must be given, since {table.attrs['source']} has no column of dates")
     if name not in table or table[name].dtype.kind != "f":
         others = [each for each in table.columns if not Column("time", "time", ("hours",)).match(each)]
         names = [name] if name else [each for each in others if table[each].dtype.kind == "f"] or others
@@ -82,6 +84,23 @@ def _ratio(above: Array, below: Array) -> Array:
     return np.asarray(np.divide(above, below, out=np.zeros(above.shape), where=below > 0))
 
 
+def _sum_share(waves: Any) -> Array:
+    """The squared coherence of each wave with its prediction from the pairs of waves that add up to it.
+
+    Each segment is predicted with weights from the others, so that chance explains next to nothing.
+    """
+    shares = np.zeros(waves.shape[1])
+    for index in range(1, shares.size):
+        wave, pairs = waves[:, index], waves[:, :index] * waves[:, index - 1 :: -1]
+        links, powers = pairs.conj() * wave[:, None], np.abs(pairs) ** 2
+        link, power, noise = (each.sum(0) - each for each in (links, powers, np.abs(links) ** 2))
+        trust = np.maximum(1 - _ratio(noise, np.abs(link) ** 2), 0)  # none for a link that chance would give
+        predicted = (pairs * link * _ratio(trust, power)).sum(1)
+        if (match := np.vdot(predicted, wave).real) > 0:
+            shares[index] = min(match / np.linalg.norm(predicted) / np.linalg.norm(wave), 1) ** 2
+    return shares
+
+
 def _spectra(segments: Array, window: Array, step: float, unit: str) -> xr.Dataset:
     count, length = segments.shape
     scale = segments.std()
@@ -92,20 +111,15 @@ def _spectra(segments: Array, window: Array, step: float, unit: str) -> xr.Datas
     triple = np.einsum("si,sj,sij->ij", waves, waves, _at_sum(waves.conj())) / count
     bounded = np.minimum(_ratio(np.abs(triple) ** 2, powers.T @ powers / count * _at_sum(power)), 1)
     product = np.outer(power, power) * _at_sum(power)
-    chance = np.einsum("si,sj,sij->ij", powers, powers, _at_sum(powers)) / count
-    excess = _ratio((count * np.abs(triple) ** 2 - chance) / (count - 1), product)
     square, cube = (window**2).mean(), (window**3).mean()
-    share = np.bincount((bins[:, None] + bins).ravel(), excess.ravel())[bins] * square**3 / cube**2 / 2
     density, frequency = 2 * power * scale**2 / square * length * step, bins / (length * step)
     moment, cubed = triple * scale**3 / cube + outside, _power(unit, 3)
     return xr.Dataset(
         {
             "spectrum": quantity(density, "spectral density", f"{_power(unit, 2)} h".removeprefix("1 "), "frequency"),
-            "sum_share": quantity(
-                share, "share made by sums of lower frequencies; too high for lines", dims="frequency"
-            ),
+            "sum_share": quantity(_sum_share(waves), "share made by sums of lower frequencies", dims="frequency"),
             "bicoherence": quantity(bounded + outside, "squared bicoherence, from 0 to 1", dims=_PLANE),
-            "bicoherence_printed": quantity(
+            "bicoherence_published": quantity(
                 _ratio(np.abs(triple) ** 2, product) + outside, "squared bicoherence by the paper's (18)", dims=_PLANE
             ),
             "bispectrum_real": quantity(moment.real, "real part of the bispectrum", cubed, _PLANE),
@@ -160,9 +174,9 @@ def compute(case: Case) -> xr.Dataset:
         threshold=quantity(1 - settings.significance ** (1 / (count - 1)), "bicoherence that noise passes so often"),
         skewness=quantity(third / second**1.5, "skewness of the record"),
         nonlinear_share=quantity(third**2 / second**3 / 18, "quadratic over linear variance"),
-        nonlinear_share_printed=quantity(third**2 / (second * fourth), "the same by the paper's (11)"),
+        nonlinear_share_published=quantity(third**2 / (second * fourth), "the same by the paper's (11)"),
         quadratic_coefficient=quantity(third / (6 * second**2), "b of x = x0 + b x0^2", inverse),
-        quadratic_coefficient_printed=quantity(third / fourth, "the same by the paper's (10)", inverse),
+        quadratic_coefficient_published=quantity(third / fourth, "the same by the paper's (10)", inverse),
     )
     return result.assign(_triads(result))
 
@@ -200,7 +214,7 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     plane.plot(sure.triad_f2, sure.triad_f1, "o", color=RED, markerfacecolor="none", markersize=11)
     plane.set(title="Bicoherence, with its threshold and the strongest triads", ylabel="f₁ (cycles/h)")
     plane.set(xlabel="f₂ (cycles/h)", ylim=(0, 0.52 * float(result.f1[-1])))
-    return {"bicoherence": figure}
+    return {"bispectrum": figure}
 
 
 MODEL = Calculation(groups=(Bispectrum,), compute=compute, headline=headline, tables=tables, figures=figures)

@@ -24,12 +24,12 @@ MILLIGRAMS_A_LITRE = 1e-3
 """In kg m-3."""
 _PAPER = {"pollutant": ["oil", "benzopyrene"], "limit": [0.05, 5e-6], "release": [25, 27e-6], "decay": [27, 88]}
 _POLLUTANTS = (
-    Column("pollutant", "text", aliases=("name", "substance")),
+    Column("pollutant", "text", aliases=("name", "substance"), distinct=True),
     Column("limit", unit="mg/l", low=1e-15, high=1e6),
     Column("release", unit="kg", low=1e-15, high=1e6),
     Column("decay", aliases=("decay_time",), unit="h", low=1e-3, high=1e7),
 )
-_TRAFFIC = (Column("hours", aliases=("elapsed", "hour", "time"), unit="h", low=0), Column("boats", low=0))
+_TRAFFIC = (Column("hours", "elapsed", aliases=("elapsed", "hour", "time"), unit="h", low=0), Column("boats", low=0))
 _WATERS = (("volume",), ("area", "depth"), ("discharge", "length", "current_speed"))
 
 
@@ -94,8 +94,6 @@ def _course(settings: BoatPollution, fleet: float, decay: Array) -> tuple[Array,
 def compute(case: Case) -> xr.Dataset:
     settings = case[BoatPollution]
     table = read_table(pd.DataFrame(_PAPER) if settings.file is None else settings.file, _POLLUTANTS)
-    if (is_repeat := table["pollutant"].duplicated()).any():
-        raise row_fault(table, is_repeat.idxmax(), "this pollutant is given twice. Keep one row")
     limit, release, decay = table[["limit", "release", "decay"]].to_numpy().T
     volume = settings.mixed_volume(case[Constants].gravity)
     capacity = limit * MILLIGRAMS_A_LITRE * settings.season_hours / decay
@@ -153,7 +151,7 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     axes.axhline(1, color=GREY, linestyle="--")
     axes.set(title="Concentration over the boats' allowance", xlabel="Day of the season")
     figure.legend(lines, map(plain, result.pollutant.values), loc="outside right upper", frameon=False)
-    return {"season": figure}
+    return {"boat_pollution": figure}
 
 
 MODEL = Calculation(groups=(BoatPollution,), compute=compute, headline=headline, tables=tables, figures=figures)

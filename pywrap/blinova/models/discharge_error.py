@@ -1,5 +1,6 @@
 """The discharge of a river by the velocity-area method, and its error (Karasev, 1980)."""
 
+import logging
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ import xarray as xr
 
 from blinova.charts.style import BLUE, GREY, RED, new_figure
 from blinova.errors import InputError
-from blinova.formats.tables import Column, read_table, row_fault
+from blinova.formats.tables import Column, read_table, report_gaps, row_fault
 from blinova.kernels.library import Array
 from blinova.models.calculation import Calculation
 from blinova.models.quantities import quantity, summary_table, table_along
@@ -26,6 +27,8 @@ _COLUMNS = (
     Column("velocity", aliases=("speed", "скорость"), unit="m s-1", low=-15, high=15, required=False, gaps=True),
     Column("discharge", aliases=("q", "расход"), unit="m3 s-1", required=False, gaps=True),
 )
+
+logger = logging.getLogger(__name__)
 
 
 class DischargeError(Group, name="discharge_error"):
@@ -53,6 +56,12 @@ def _mid_sections(table: pd.DataFrame) -> tuple[Array, Array]:
     is_vertical = (depth > 0) & ~np.isnan(velocity)
     if not is_vertical.any():
         raise InputError(f"{table.attrs['source']}: no row has both a depth and a velocity.")
+    report_gaps(table, (table["depth"] > 0) & table["velocity"].isna(), "missing velocities are interpolated")
+    if max(depth[0], depth[-1]) > depth.max() / 2:
+        logger.warning(
+            "%s: an end of the section is deep, and is taken as a wall. If it is not, add the bank.",
+            table.attrs["source"],
+        )
     is_known = is_vertical | (depth == 0)
     velocity = np.interp(distance, distance[is_known], np.where(depth > 0, velocity, 0)[is_known])
     width = np.diff(np.r_[distance[0], (distance[1:] + distance[:-1]) / 2, distance[-1]])
@@ -98,7 +107,7 @@ def compute(case: Case) -> xr.Dataset:
         {
             "discharge": quantity(parts.sum(), "discharge", "m3 s-1"),
             "error": quantity(errors[parts.size - 1], "relative standard error of the discharge", "%"),
-            "error_printed": quantity(math.sqrt(variance / (2 * parts.size)), "the same by the paper's (I)", "%"),
+            "error_published": quantity(math.sqrt(variance / (2 * parts.size)), "the same by the paper's (I)", "%"),
             "beta": quantity(beta, "unevenness of the partial discharges"),
             "target_error": quantity(settings.target_error, "error wanted", "%"),
             "verticals_needed": quantity(float(needed), "verticals needed for that error"),
@@ -115,7 +124,7 @@ def compute(case: Case) -> xr.Dataset:
 def headline(result: xr.Dataset) -> list[str]:
     needed = f"{result.verticals_needed:g} verticals" if result.verticals_needed > 0 else "a smaller shared error"
     return [
-        f"The discharge is {result.discharge:.4g} m3/s, with a standard error of {result.error:.2f}% "
+        f"The discharge is {result.discharge:.4g} m³/s, with a standard error of {result.error:.2f}% "
         f"({result.section.size} sections, beta = {result.beta:.3f}).",
         f"An error of {result.target_error:g}% needs {needed}.",
     ]
@@ -135,7 +144,7 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     errors.axhline(result.target_error, color=GREY, linestyle="--", label="target")
     errors.set(title="Standard error of the discharge", xlabel="Verticals", ylabel="%", ylim=(0, None))
     errors.legend()
-    return {"gauging": figure}
+    return {"discharge_error": figure}
 
 
 MODEL = Calculation(groups=(DischargeError,), compute=compute, headline=headline, tables=tables, figures=figures)

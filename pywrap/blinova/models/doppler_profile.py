@@ -10,7 +10,7 @@ import xarray as xr
 
 from blinova.charts.style import BLUE, GREY, RED, new_figure
 from blinova.errors import InputError
-from blinova.formats.tables import Column, read_table
+from blinova.formats.tables import Column, read_table, report_gaps
 from blinova.kernels.library import Array
 from blinova.models.calculation import Calculation
 from blinova.models.quantities import quantity, summary_table, table_along
@@ -61,6 +61,7 @@ def _profile(settings: DopplerProfile, fringe_spacing: float) -> tuple[Array, Ar
     if table.shape[1] == 1:
         raise InputError(f"{table.attrs['source']}: needs a column frequency or velocity beside height.")
     speeds = table["frequency"] * 1e3 * fringe_spacing if "frequency" in table else table["velocity"]
+    report_gaps(table, speeds.isna(), "heights without a reading are left out")
     profile = speeds[table["height"] > 0].groupby(table["height"]).mean().dropna()
     if len(profile) < 3 or not (profile > 0).all():
         raise InputError(f"{table.attrs['source']}: needs three heights above the bed or more, each with a flow.")
@@ -133,7 +134,7 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
         wall.plot(line, float(result.log_slope) * np.log10(line) + float(result.log_intercept), color=RED, label="fit")
     wall.set(title="In wall units", xlabel="z⁺", ylabel="U⁺", ylim=(0, 1.15 * float(result.u_plus.max())))
     wall.legend()
-    return {"profile": figure}
+    return {"doppler_profile": figure}
 
 
 MODEL = Calculation(groups=(DopplerProfile,), compute=compute, headline=headline, tables=tables, figures=figures)

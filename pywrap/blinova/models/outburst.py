@@ -13,7 +13,7 @@ from blinova.formats.tables import Column, read_table, row_fault
 from blinova.kernels.hydrology import Tunnel, drain_lake
 from blinova.kernels.library import Array
 from blinova.models.calculation import Calculation
-from blinova.models.quantities import quantity, table_along
+from blinova.models.quantities import quantity, summary_table, table_along
 from blinova.namelist.case import Case
 from blinova.namelist.constants import Constants
 from blinova.namelist.declare import Group, Source, setting
@@ -117,10 +117,10 @@ def compute(case: Case) -> xr.Dataset:
     aligned = [np.interp(around + _peak_time(each), each.time, each.discharge, 0, 0) for each in floods.values()]
 
     def course(values: Array, meaning: str, unit: str) -> xr.Variable:
-        return quantity(np.interp(time, own.time, values), meaning, unit, "time")
+        return quantity(np.interp(time, own.time, values), meaning, unit, "elapsed")
 
     variables = {
-        "time": quantity(time, "time since the tunnel opened", "h", "time"),
+        "elapsed": quantity(time, "time since the tunnel opened", "h", "elapsed"),
         "discharge": course(own.discharge, "discharge at the outlet", "m3 s-1"),
         "level": course(depth, "level of the lake above the inlet", "m"),
         "volume": course(volume, "volume of the lake", "m3"),
@@ -132,8 +132,8 @@ def compute(case: Case) -> xr.Dataset:
             (warmer - own.discharge.max()) / 0.01, "rise of the peak with temperature", "m3 s-1 K-1"
         ),
         "model": quantity(methods, "model of the hydrograph", dims="model"),
-        "temperature": quantity(temperatures, "temperature of the lake", "degC", "temperature"),
-        "peak": quantity(peaks, "peak discharge", "m3 s-1", ("temperature", "model")),
+        "water_temperature": quantity(temperatures, "temperature of the lake", "degC", "water_temperature"),
+        "peak": quantity(peaks, "peak discharge", "m3 s-1", ("water_temperature", "model")),
         "from_peak": quantity(around, "time from the peak", "h", "from_peak"),
         "aligned_discharge": quantity(aligned, "discharge by each model", "m3 s-1", ("model", "from_peak")),
     }
@@ -201,7 +201,7 @@ def _surveyed_lake(settings: Outburst) -> tuple[float, Callable[[Array], Array]]
 
 
 def headline(result: xr.Dataset) -> list[str]:
-    peaks = result.peak.sel(temperature=result.attrs["water_temperature"]).to_series()
+    peaks = result.peak.sel(water_temperature=result.attrs["water_temperature"]).to_series()
     others = [f"{peak:.0f} m³/s by {METHODS[name]}" for name, peak in peaks.drop(result.attrs["method"]).items()]
     others.append(f"{result.clague_mathews_peak.item():.0f} m³/s by Clague and Mathews")
     return [
@@ -213,15 +213,19 @@ def headline(result: xr.Dataset) -> list[str]:
 
 
 def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    return {"hydrograph": table_along(result, "time"), "sensitivity": table_along(result, "temperature", "model")}
+    return {
+        "summary": summary_table(result),
+        "hydrograph": table_along(result, "elapsed"),
+        "sensitivity": table_along(result, "water_temperature", "model"),
+    }
 
 
 def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     figure, (flood, lake, peaks) = new_figure(1, 3, size=(12, 3.8))
     for method in result.model.to_numpy():
         flood.plot(result.from_peak, result.aligned_discharge.sel(model=method), label=METHODS[method])
-        peaks.plot(result.temperature, result.peak.sel(model=method))
-    lake.plot(result.time - result.peak_time, result.level)
+        peaks.plot(result.water_temperature, result.peak.sel(model=method))
+    lake.plot(result.elapsed - result.peak_time, result.level)
     lake.set_xlim(flood.get_xlim())
     peaks.axhline(result.clague_mathews_peak.item(), color=GREY, linestyle="--", label="Clague and Mathews")
     peaks.plot(result.attrs["water_temperature"], result.peak_discharge, "ko")

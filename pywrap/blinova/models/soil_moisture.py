@@ -28,7 +28,7 @@ _COLUMNS = [
     Column(
         "evaporability",
         aliases=("potential_evaporation", "pet"),
-        unit="mm d-1",
+        unit="mm day-1",
         low=0,
         high=50,
         required=False,
@@ -44,7 +44,7 @@ _MEANS = {
     "detailed_mean": ("mean reserve, with rain lost at the evaporability", "mm"),
     "simple_correction": ("simple mean less the plain mean", "mm"),
     "detailed_correction": ("detailed mean less the plain mean", "mm"),
-    "drying_rate": ("loss of the soil between rains, in the detailed model", "mm d-1"),
+    "drying_rate": ("loss of the soil between rains, in the detailed model", "mm day-1"),
 }
 
 logger = logging.getLogger(__name__)
@@ -63,7 +63,11 @@ class SoilMoisture(Group, name="soil_moisture"):
     )
     rains: tuple[float, ...] = setting(default=(), meaning="What soaks in from each.", unit="mm", low=0, high=2000)
     evaporability: tuple[float, ...] = setting(
-        default=(5.0,), meaning="Potential evaporation after each rain, or one for all.", unit="mm d-1", low=0, high=50
+        default=(5.0,),
+        meaning="Potential evaporation after each rain, or one for all.",
+        unit="mm day-1",
+        low=0,
+        high=50,
     )
 
     def check(self) -> None:
@@ -140,7 +144,7 @@ def compute(case: Case) -> xr.Dataset:
         "start": quantity(starts, "day of the first measurement", "d", "period"),
         "end": quantity(ends, "day of the last measurement", "d", "period"),
     }
-    names = [f"day {day:g}" if origin is None else f"{origin + pd.Timedelta(days=day):%Y-%m-%d}" for day in starts]
+    names = [_day_name(day, origin) for day in starts]
     variables["period"] = quantity(names, "start of the period", dims="period")
     variables |= {
         name: quantity(values, *_MEANS[name], "period") for name, values in zip(_MEANS, np.array(rows).T, strict=True)
@@ -183,6 +187,20 @@ def _from_keys(settings: SoilMoisture) -> list[Period]:
     ]
 
 
+def _day_name(day: float, origin: pd.Timestamp | None) -> str:
+    return f"day {day:g}" if origin is None else f"{origin + pd.Timedelta(days=day):%Y-%m-%d}"
+
+
+def _report_gaps(table: pd.DataFrame, origin: pd.Timestamp | None) -> None:
+    """A table that lists its dry days has a gap where the rain is empty, or a day of a daily record is missing."""
+    known = table.day[table.rain.notna()]
+    days = np.arange(table.day.min(), table.day.max()) if table.day.diff().median() == 1 else table.day
+    if len(gaps := np.setdiff1d(days, known)):
+        more = f" and {len(gaps) - 10} more" if len(gaps) > 10 else ""
+        dates = ", ".join(_day_name(day, origin) for day in gaps[:10])
+        logger.warning("%s: gaps in the rain are taken as dry: %s%s.", table.attrs["source"], dates, more)
+
+
 def _from_table(settings: SoilMoisture) -> tuple[list[Period], pd.Timestamp | None]:
     """Rows are events in their order. Within a row, the measurement comes before the rain."""
     table = read_table(settings.file, _COLUMNS)
@@ -195,9 +213,9 @@ def _from_table(settings: SoilMoisture) -> tuple[list[Period], pd.Timestamp | No
         raise row_fault(
             table, is_blank.idxmax(), "has neither rain nor reserve. Write 0 if it was dry, or fill the gap"
         )
-    if table.rain.isna().any() and (table.rain == 0).any():
-        logger.warning("%s:%s: an empty rain beside a reserve is taken as dry.", source, table.rain.isna().idxmax())
     table = table.sort_values("day", kind="stable")
+    if (table.rain == 0).any():
+        _report_gaps(table, origin)
     if (is_repeated := table.day[table.reserve.notna()].duplicated()).any():
         raise row_fault(table, is_repeated.idxmax(), "a second reserve at the same time. Remove one")
     if "evaporability" not in table:

@@ -40,7 +40,7 @@ class WaveTriad(Group, name="wave_triad"):
     )
     buoyancy: float = setting(default=1 / 30, meaning="Gravity over temperature.", unit="m s-2 K-1", low=1e-9, high=1e3)
     stability: float = setting(default=3e-3, meaning="Rise of potential temperature.", unit="K m-1", low=1e-9, high=1e3)
-    wind: float = setting(default=0.0, meaning="The uniform northward wind.", unit="m s-1", low=-1e3, high=1e3)
+    northward_wind: float = setting(default=0.0, meaning="Uniform.", unit="m s-1", low=-1e3, high=1e3)
     seconds: float | None = setting(
         default=None, meaning="Length of the run. By default two periods of the exchange.", unit="s", above=0
     )
@@ -154,7 +154,7 @@ def compute(case: Case) -> xr.Dataset:
     settings = case[WaveTriad]
     vectors, start = _triad(settings), np.array(settings.amplitudes)
     length, curve = np.hypot(*vectors.T), resonance_curve(vectors[2])
-    frequency = vectors[:, 0] * (settings.wind + math.sqrt(settings.buoyancy * settings.stability) / length)
+    frequency = vectors[:, 0] * (settings.northward_wind + math.sqrt(settings.buoyancy * settings.stability) / length)
     corrected, printed = couplings(vectors)
     times, both = _times(settings, corrected, length), ("elapsed", "wave")
     variables = {
@@ -164,7 +164,7 @@ def compute(case: Case) -> xr.Dataset:
         "curve_m": quantity(curve[:, 0], "northward wavenumber on the resonance curve", "m-1", "point"),
         "curve_n": quantity(curve[:, 1], "upward wavenumber on the resonance curve", "m-1", "point"),
     }
-    for suffix, coupling, power in (("", corrected, 3), ("_printed", printed, 4)):
+    for suffix, coupling, power in (("", corrected, 3), ("_published", printed, 4)):
         exact, period = by_jacobi_functions(coupling, start, times)
         stepped, form = by_integration(coupling, start, times), suffix.replace("_", ", as ")
         variables |= {
@@ -185,11 +185,11 @@ def compute(case: Case) -> xr.Dataset:
 
 def headline(result: xr.Dataset) -> list[str]:
     lengths = ", ".join(f"{each:.4g}" for each in 2 * np.pi / np.hypot(result.m.values, result.n.values))
-    exchange = f"The amplitudes repeat after {result.period:.5g} s; as printed, after {result.period_printed:.5g} s."
+    exchange = f"The amplitudes repeat after {result.period:.5g} s; as printed, after {result.period_published:.5g} s."
     return [
         f"The resonant wavelengths are {lengths} m.",
         exchange if np.isfinite(result.period) else "There is no periodic exchange of energy.",
-        f"Jacobi functions and integration differ by {abs(result.amplitude - result.integrated).max():.1e} m2/s.",
+        f"Jacobi functions and integration differ by {abs(result.amplitude - result.integrated).max():.1e} m²/s.",
     ]
 
 
@@ -208,13 +208,13 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
         one = result.sel(wave=wave)
         plane.plot([0, one.m], [0, one.n], marker="o", markevery=[1])
         (line,) = course.plot(one.elapsed, one.amplitude, label=f"wave {wave}")
-        course.plot(one.elapsed, one.amplitude_printed, ":", color=line.get_color(), linewidth=1)
+        course.plot(one.elapsed, one.amplitude_published, ":", color=line.get_color(), linewidth=1)
     plane.set(title="Resonance curve of wave 3", xlabel="m (1/m)", ylabel="n (1/m)")
     plane.set_aspect("equal", "datalim")
     plane.ticklabel_format(scilimits=(-2, 3))
     course.set(title="Amplitudes; dotted, as printed", xlabel="Time (s)", ylabel="Stream function (m²/s)")
     figure.legend(loc="outside right center", frameon=False)
-    return {"triad": figure}
+    return {"wave_triad": figure}
 
 
 MODEL = Calculation(groups=(WaveTriad,), compute=compute, headline=headline, tables=tables, figures=figures)

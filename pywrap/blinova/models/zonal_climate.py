@@ -10,7 +10,7 @@ import xarray as xr
 
 from blinova.charts.style import BLUE, GREY, INK, RED, new_figure
 from blinova.errors import InputError
-from blinova.formats.tables import Column, read_table, row_fault
+from blinova.formats.tables import Column, read_table
 from blinova.kernels.library import Array
 from blinova.models.calculation import Calculation
 from blinova.models.quantities import quantity, summary_table, table_along
@@ -29,8 +29,8 @@ SUN_CONTRAST = 0.482
 """The share of the second Legendre polynomial in the year's insolation."""
 _LANGLEYS_A_DAY = 0.48458
 _COLUMNS = (
-    Column("lat", aliases=("latitude", "широта"), unit="degree", low=-90, high=90),
-    Column("temperature", aliases=("tas", "t"), unit="K", low=170, high=340, required=False),
+    Column("lat", aliases=("latitude", "широта"), unit="degree", low=-90, high=90, distinct=True),
+    Column("temperature", aliases=("tas", "t"), unit="degC", low=-100, high=65, required=False),
     Column("evaporation", unit="mm day-1", low=-1, high=50, required=False),
     Column("precipitation", unit="mm day-1", low=0, high=50, required=False),
 )
@@ -67,11 +67,11 @@ class ZonalClimate(Group, name="zonal_climate"):
     )
     cloud: float = setting(default=0.5, meaning="Cloud cover, in the outgoing long-wave radiation.", low=0, high=1)
     start_temperature: float = setting(
-        default=288.0,
+        default=15.0,
         meaning="Global mean at the start; it decides between steady states.",
-        unit="K",
-        low=200,
-        high=320,
+        unit="degC",
+        low=-70,
+        high=50,
     )
     ocean_depth: float = setting(
         default=0.0, meaning="Of a mixed layer that slows a run in time. The paper has none.", unit="m", low=0, high=5e3
@@ -149,7 +149,7 @@ class Planet:
 
     def steady(self) -> Array:
         """The iteration is monotone, so it ends at the stable state to which the start would drift."""
-        mean = np.array([self.settings.start_temperature])
+        mean = np.array([self.settings.start_temperature + FREEZING])
         for _ in range(100_000):
             mean, before = (self.mean(self.absorbed(mean)) - self.long_wave[0]) / self.long_wave[1], mean
             if abs(mean - before) < 1e-11:
@@ -192,8 +192,6 @@ def _read_profiles(source: Source, lat: Array) -> dict[str, Array]:
     table = read_table(source, _COLUMNS)
     if table.shape[1] == 1:
         raise InputError(f"{table.attrs['source']}: has no column temperature, evaporation or precipitation.")
-    if (is_repeat := table["lat"].duplicated()).any():
-        raise row_fault(table, is_repeat.idxmax(), "this latitude is given twice. Keep one row")
     if table["lat"].min() > -70 or table["lat"].max() < 70:
         raise InputError(f"{table.attrs['source']}: the balance is global, so lat must reach 70°S and 70°N at least.")
     table = table.sort_values("lat").set_index("lat")
@@ -206,17 +204,17 @@ def compute(case: Case) -> xr.Dataset:
     given = {} if settings.file is None else _read_profiles(settings.file, planet.lat)
     years = np.linspace(0, settings.years, 201 if settings.years else 1)
     if settings.years:
-        start = given.get("temperature", settings.start_temperature - 28 * planet.legendre)
+        start = FREEZING + given.get("temperature", settings.start_temperature - 28 * planet.legendre)
         temperature = planet.evolve(start, years * YEAR)
     else:
-        temperature = (given["temperature"] if "temperature" in given else planet.steady())[None]
+        temperature = (FREEZING + given["temperature"] if "temperature" in given else planet.steady())[None]
     cycle = planet.water_cycle(temperature, planet.warming(temperature) * (settings.years > 0))
     warmth = np.maximum(temperature - FREEZING, 0)
     usual = warmth * settings.mean_evaporation * DAY / YEAR / np.maximum(planet.mean(warmth), 1e-300)
     evaporation = np.broadcast_to(given.get("evaporation", usual), temperature.shape)
     rain, mean = evaporation + cycle["convergence"] - cycle["storage"], planet.mean(temperature)
     fields = {
-        "temperature": (temperature, "temperature of the surface air", "K"),
+        "temperature": (temperature - FREEZING, "temperature of the surface air", "degC"),
         "precipitation": (rain, "precipitation", "mm day-1"),
         "evaporation": (evaporation, "evaporation", "mm day-1"),
         "storage": (cycle["storage"], "gain of vapour in the column", "mm day-1"),
@@ -238,7 +236,7 @@ def compute(case: Case) -> xr.Dataset:
     if settings.years or "temperature" not in given:
         result["ice_edge"] = quantity(planet.ice_edge(mean), "latitude of the ice edge", "degree", "elapsed")
     if "precipitation" in given:
-        result["observed"] = quantity(given["precipitation"], "observed precipitation", "mm day-1", "lat")
+        result["measured_precipitation"] = quantity(given["precipitation"], "observed precipitation", "mm day-1", "lat")
     if (rain[-1] < 0).any():
         logger.warning(
             "Precipitation is negative in %d bands, down to %.2f mm/day.", (rain[-1] < 0).sum(), rain[-1].min()
@@ -253,14 +251,14 @@ def _end(result: xr.Dataset) -> xr.Dataset:
 def headline(result: xr.Dataset) -> list[str]:
     end = _end(result)
     lines = [
-        f"Global means: {end.mean_temperature:.2f} K; precipitation {end.mean_precipitation:.3f} "
+        f"Global means: {end.mean_temperature:.2f} °C; precipitation {end.mean_precipitation:.3f} "
         f"and evaporation {end.mean_evaporation:.3f} mm/day."
     ]
     if "ice_edge" in end:
         limits = {0.0: "Ice covers the planet.", 90.0: "There is no ice edge: the poles are too warm."}
         lines.append(limits.get(float(end.ice_edge), f"The ice edge lies at {end.ice_edge:.1f}°."))
-    if "observed" in end:
-        error = (end.precipitation - end.observed) ** 2
+    if "measured_precipitation" in end:
+        error = (end.precipitation - end.measured_precipitation) ** 2
         for name, is_inside in (("Within 30° of the equator", abs(end.lat) < 30), ("Beyond", abs(end.lat) >= 30)):
             mean = error.weighted(np.cos(np.radians(end.lat)) * is_inside).mean()
             lines.append(f"{name}, the rms error of precipitation is {mean**0.5:.2f} mm/day.")
@@ -275,23 +273,23 @@ def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
 def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     end = _end(result)
     figure, (heat, water, *course) = new_figure(1, 2 + ("elapsed" in result.dims))
-    heat.plot(end.lat, end.temperature - FREEZING, color=RED)
+    heat.plot(end.lat, end.temperature, color=RED)
     if "ice_edge" in end and end.ice_edge < 90:
         for side in (-1, 1):
             heat.axvspan(side * float(end.ice_edge), side * 90, color=BLUE, alpha=0.12, linewidth=0)
     heat.set(title="Temperature, and ice" if "ice_edge" in end else "Temperature", ylabel="°C")
     water.plot(end.lat, end.precipitation, color=BLUE, label="precipitation")
     water.plot(end.lat, end.evaporation, "--", color=GREY, label="evaporation")
-    if "observed" in end:
-        water.plot(end.lat, end.observed, color=INK, linewidth=1, label="observed precipitation")
+    if "measured_precipitation" in end:
+        water.plot(end.lat, end.measured_precipitation, color=INK, linewidth=1, label="observed precipitation")
     water.set(title="Water", ylabel="mm/day")
     water.legend(loc="lower center", fontsize=9)
     for axes in (heat, water):
         axes.set(xlabel="Latitude", xlim=(-90, 90), xticks=range(-90, 91, 30))
     for axes in course:
-        axes.plot(result.elapsed, result.mean_temperature - FREEZING, color=RED)
+        axes.plot(result.elapsed, result.mean_temperature, color=RED)
         axes.set(title="Global mean temperature", xlabel="Years", ylabel="°C")
-    return {"climate": figure}
+    return {"zonal_climate": figure}
 
 
 MODEL = Calculation(groups=(ZonalClimate,), compute=compute, headline=headline, tables=tables, figures=figures)

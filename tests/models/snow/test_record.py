@@ -108,3 +108,15 @@ def test_a_snotel_report_is_read_as_it_is(tmp_path):
 def test_an_unusable_record_is_refused(record, change, keys, message):
     with pytest.raises(InputError, match=message):
         blinova.snow(change(record([1, 2, 3], -5)), **keys)
+
+
+def test_a_spike_of_the_pillow_is_reported_and_not_scored(record):
+    result = blinova.snow(record([300, 0, 0, 0, 0], -20).assign(water_equivalent=[300, 300, 0, 300, 300]))
+    assert faults(result) == {("water_equivalent", "outlier", "01-03", "01-03", "left out")}
+    assert result.score_rmse.item() == pytest.approx(0, abs=1e-6)
+
+
+def test_the_extremes_stand_in_for_the_mean_temperature(record):
+    table = record([9, 0, 0], [-5, 1, 3])
+    extremes = table.assign(TMAX=table.temperature + 4, TMIN=table.temperature - 4).drop(columns="temperature")
+    assert blinova.snow(extremes).water_equivalent.equals(blinova.snow(table).water_equivalent)

@@ -18,7 +18,8 @@ class Column:
 
     name: str
     """Its name in the result, and its first name in a header."""
-    kind: Literal["number", "integer", "time", "text"] = "number"
+    kind: Literal["number", "integer", "time", "elapsed", "text"] = "number"
+    """`elapsed` is a number in `unit`; or else dates, counted from the earliest, or clock times, from midnight."""
     aliases: tuple[str, ...] = ()
     """Other names in a header, the best first. A time also answers to `time`, `date` and the like."""
     unit: str = ""
@@ -29,6 +30,8 @@ class Column:
     """Whether the table must have it. If not, and it is absent, the result lacks it too."""
     gaps: bool = False
     """Whether a cell may be missing, and so NaN, NaT or empty text."""
+    distinct: bool = False
+    """Whether a value may stand in one row only."""
     equal_units: tuple[str, ...] = ()
     """Units of another kind that mean the same here, as kg m-2 does for millimetres of water."""
 

@@ -12,6 +12,7 @@ from blinova.kernels.library import Array
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_HUNDREDS_OR_MILLIONS = re.compile(r"[+-]?[1-9](\d\d|\d{0,2}(\.\d{3}){2,})")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
@@ -41,6 +42,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 def parse_numbers(cells: Sequence[str], table_marks: set[str]) -> Array:
     """The values of a column, with NaN for gaps. `table_marks` settles 1,234 if the column itself does not."""
     joined = "".join(cells)
+    if not table_marks and "." in joined:
+        _refuse_points_among_hundreds(cells)
     if "_" not in joined and "," not in joined and table_marks != {","}:
         try:
             values = np.array([cell or "nan" for cell in cells], dtype=float)
@@ -51,6 +54,15 @@ def parse_numbers(cells: Sequence[str], table_marks: set[str]) -> Array:
                 return values
     marks = decimal_marks(cells) or table_marks
     return np.array([_parse_number(row, cell, marks) for row, cell in enumerate(cells)])
+
+
+def _refuse_points_among_hundreds(cells: Sequence[str]) -> None:
+    """Beside 980, the point of 1.020 may part the thousands, unless some cell shows it to be decimal."""
+    texts = [_tidy(cell) for cell in cells]
+    if any(map(_HUNDREDS_OR_MILLIONS.fullmatch, texts)) and not decimal_marks(cells):
+        for row, text in enumerate(texts):
+            if _EITHER.fullmatch(text):
+                raise _doubt(row, text)
 
 
 def _parse_number(row: int, cell: str, marks: set[str]) -> float:
@@ -76,8 +88,12 @@ def _settled(row: int, text: str, marks: set[str]) -> str:
         return text
     if marks == {"."}:
         return text.replace(mark, "")
-    whole, decimal = text.replace(mark, ""), text.replace(mark, ".")
-    raise CellError(row, f"is '{text}', which may mean {whole} or {decimal}. Save it without a thousands separator")
+    raise _doubt(row, text)
+
+
+def _doubt(row: int, text: str) -> CellError:
+    whole, decimal = text[:-4] + text[-3:], f"{text[:-4]}.{text[-3:]}"
+    return CellError(row, f"is '{text}', which may mean {whole} or {decimal}. Write {whole} or {decimal}0")
 
 
 def gap_codes(values: Array, is_outside: np.ndarray) -> np.ndarray:

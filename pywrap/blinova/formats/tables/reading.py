@@ -5,6 +5,7 @@ import logging
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -23,6 +24,9 @@ from blinova.namelist.text import read_text
 
 MOST_MEGABYTES = 100
 _IN_MEMORY = "the table"
+_NEGLIGIBLE = 1e-50
+"""Smaller values are zero, so that their squares and cubes cannot underflow in a method."""
+_DATE_OR_CLOCK = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
 _CLOCK = re.compile(r"\d{1,2}(:\d\d.*)?")
 _CALENDAR = (("year", "yyyy", "yr", "год"), ("month", "mm", "mo", "месяц"), ("day", "dd", "dy", "день"))
 _CLOCKS = (("time", "hour", "hh", "hr", "время", "час"), ("minute", "min", "mn"))
@@ -61,6 +65,15 @@ def row_fault(table: pd.DataFrame, line: Any, cause: str) -> InputError:
     return InputError(f"{place}: {cause}{'' if cause.endswith(('.', '?')) else '.'}")
 
 
+def report_gaps(table: pd.DataFrame, is_gap: pd.Series, action: str) -> None:
+    """Warn of what a method does about some rows of a table that `read_table` gave, if there are any."""
+    if lines := [str(line) for line in table.index[is_gap]]:
+        name, more = table.attrs["source"], f" and {len(lines) - 10} more" if len(lines) > 10 else ""
+        logger.warning(
+            "%s: %s: %s %s%s.", name, action, "row" if name == _IN_MEMORY else "line", ", ".join(lines[:10]), more
+        )
+
+
 def _from_file(name: str, columns: Sequence[Column]) -> tuple[str, Layout]:
     path = samples.path(name) if name.startswith(samples.PREFIX) else name
     return name, find_table(read_text(path, most_megabytes=MOST_MEGABYTES), name, columns)
@@ -95,6 +108,7 @@ class _Reader:
         self.frame, self.layout = frame, layout
         self.name, self.units = frame.attrs["source"], frame.attrs["units"]
         self.unused = dict(enumerate(layout.headers))
+        self.dates: Sequence[str] = ()
         marks = decimal_marks(cell for cells in layout.columns for cell in cells[:200])
         self.marks = marks or ({","} if layout.separator == ";" and self._has_commas() else set())
 
@@ -102,22 +116,37 @@ class _Reader:
         return any(re.fullmatch(r"-?\d+,\d+", cell) for cells in self.layout.columns for cell in cells[:200])
 
     def declared(self, column: Column) -> Any:
-        found = self._take_time(column) if column.kind == "time" else self._take(column)
+        is_dated = column.kind == "time" or (column.kind == "elapsed" and not self._has_numbers(column))
+        found = self._take_time(replace(column, kind="time", unit="")) if is_dated else None
+        if found is None and (column.kind != "time" or column.required):
+            found = self._take(column)
         if found is None:
             if column.required:
                 raise self._absence(column)
             return None
         header, self.units[column.name], cells = found
         try:
-            values = self._values(column, header, self.units[column.name], cells)
+            if is_dated:
+                values, self.dates = _times(column, self.units[column.name], cells), cells
+            else:
+                values = self._values(column, header, self.units[column.name], cells)
             is_gap = values == "" if column.kind == "text" else np.isnan(values)
             if is_gap.any() and not column.gaps:
                 row = int(is_gap.argmax())
                 shown = f" ({quoted(cells[row])} marks a gap)" if cells[row] else ""
                 raise CellError(row, f"has no value{shown}. Fill it in, or remove the row")
+            if column.distinct and (is_repeat := pd.Index(values).duplicated()).any():
+                raise CellError(
+                    int(is_repeat.argmax()), f"{quoted(cells[is_repeat.argmax()])} is given twice. Keep one row"
+                )
         except CellError as error:
-            raise row_fault(self.frame, self.frame.index[error.row], f"{header} {error}") from None
+            when = f". The row is dated {self.dates[error.row]}" if self.dates and not is_dated else ""
+            raise row_fault(self.frame, self.frame.index[error.row], f"{header} {error}{when}") from None
         return values.astype(np.int64) if column.kind == "integer" and not column.gaps else values
+
+    def _has_numbers(self, column: Column) -> bool:
+        firsts = [self.layout.columns[place][:1] for place, header in self.unused.items() if column.match(header)]
+        return any(not _DATE_OR_CLOCK.search("".join(first)) for first in firsts)
 
     def undeclared(self, taken: set[str]) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -152,6 +181,7 @@ class _Reader:
 
     def _take_time(self, column: Column) -> _Found | None:
         """A time may be spread over columns: the date, or year, month and day; then the clock, or hour and minute."""
+        unused = dict(self.unused)
         clock = self._take_clock()
         parts = [Column(names[0], aliases=names) for names in _CALENDAR]
         if all(any(map(part.match, self.unused.values())) for part in parts) and not any(
@@ -161,6 +191,8 @@ class _Reader:
             found: _Found | None = "the date", "", ["-".join(date) for date in zip(*pieces, strict=True)]
         else:
             found = self._take(column)
+        if found is None:
+            self.unused = unused  # a clock without a date is left for another column
         if found is None or clock is None or any(":" in cell for cell in found[2][:1]):
             return found
         return found[0], found[1], [f"{date} {time}".strip() for date, time in zip(found[2], clock, strict=True)]
@@ -191,8 +223,6 @@ class _Reader:
     def _values(self, column: Column, header: str, unit: str, cells: Sequence[str]) -> Any:
         if column.kind == "text":
             return _texts(cells)
-        if column.kind == "time":
-            return parse_times(cells, unit)
         values = self._numbers(column, header, unit, cells)
         if (is_outside := _is_outside(column, values)).any():
             row = int(is_outside.argmax())
@@ -202,14 +232,15 @@ class _Reader:
             raise CellError(row, f"is {cells[row]}, but must be {allowed} {column.unit}".rstrip() + f". {remedy}")
         if column.kind == "integer" and (is_bad := (values % 1 > 0) | (np.abs(values) > 2**53)).any():
             raise CellError(int(is_bad.argmax()), f"is {cells[int(is_bad.argmax())]}, but must be a whole number")
-        return values
+        return np.where(np.abs(values) < _NEGLIGIBLE, 0.0, values)
 
     def _numbers(self, column: Column, header: str, unit: str, cells: Sequence[str]) -> Array:
         change = column.conversion_from(unit) if unit and column.unit else (1.0, 0.0)
         if change is None:
+            wanted = "fractions or %" if column.unit in ("1", "fraction") else column.unit
             raise InputError(
-                f"{self.name}: the column {quoted(header)} is in '{unit}', which cannot be turned into {column.unit}. "
-                f"Give it in {column.unit}."
+                f"{self.name}: the column {quoted(header)} is in '{unit}', which cannot be turned into {wanted}. "
+                f"Give it in {wanted}."
             )
         written = parse_numbers(cells, self.marks)
         values = written if change == (1.0, 0.0) else written * change[0] + change[1]
@@ -218,6 +249,16 @@ class _Reader:
             codes = ", ".join(f"{code:g}" for code in np.unique(written[is_code])[:4])
             logger.info("%s: %s has %d gaps marked %s.", self.name, header, is_code.sum(), codes)
         return np.where(is_code, np.nan, values)
+
+
+def _times(column: Column, spelling: str, cells: Sequence[str]) -> np.ndarray:
+    if column.kind == "time":
+        return parse_times(cells, spelling)
+    is_clock = all(map(_CLOCK.fullmatch, cells))
+    times = pd.Series(parse_times([f"2000-01-01 {cell}" for cell in cells] if is_clock else cells, spelling))
+    seconds = (times - (pd.Timestamp("2000-01-01") if is_clock else times.min())).dt.total_seconds()
+    scale, _ = column.conversion_from("s") or (1.0, 0.0)
+    return np.asarray((seconds * scale).round(9))
 
 
 def _is_outside(column: Column, values: Array) -> np.ndarray:

@@ -21,10 +21,13 @@ _VOLUME, _POWER, _ENERGY = (3, 0, 0, 0, 0), (2, 1, -3, 0, 0), (2, 1, -2, 0, 0)
 
 _SPELLINGS = {
     "- fraction dimensionless": Unit(1, _NUMBER),
-    "% percent pct": Unit(0.01, _NUMBER),
+    "% percent pct vol% %vol": Unit(0.01, _NUMBER),
+    "thousand тыс": Unit(1e3, _NUMBER),
+    "million mln млн": Unit(1e6, _NUMBER),
     "m metre metres meter meters gpm masl м гпм": Unit(1, _LENGTH),
     "km kilometres kilometers км": Unit(1e3, _LENGTH),
     "dam gpdm gpdam decametres дам": Unit(10, _LENGTH),
+    "hm": Unit(100, _LENGTH),
     "dm дм": Unit(0.1, _LENGTH),
     "cm centimetres centimeters см": Unit(0.01, _LENGTH),
     "mm millimetres millimeters мм": Unit(1e-3, _LENGTH),
@@ -36,6 +39,9 @@ _SPELLINGS = {
     "ha га": Unit(1e4, (2, 0, 0, 0, 0)),
     "l litre litres liter liters л": Unit(1e-3, _VOLUME),
     "ml мл": Unit(1e-6, _VOLUME),
+    "megalitre megalitres": Unit(1e3, _VOLUME),
+    "mcm": Unit(1e6, _VOLUME),
+    "acre-ft acre-feet ac-ft": Unit(43560 * 0.3048**3, _VOLUME),
     "kg кг": Unit(1, _MASS),
     "g г": Unit(1e-3, _MASS),
     "mg мг": Unit(1e-6, _MASS),
@@ -51,6 +57,7 @@ _SPELLINGS = {
     "mhz мгц": Unit(1e6, (0, 0, -1, 0, 0)),
     "kt kn kts knot knots уз": Unit(1852 / 3600, (1, 0, -1, 0, 0)),
     "mph": Unit(0.44704, (1, 0, -1, 0, 0)),
+    "fps": Unit(0.3048, (1, 0, -1, 0, 0)),
     "cfs": Unit(0.3048**3, (3, 0, -1, 0, 0)),
     "cumec cumecs": Unit(1, (3, 0, -1, 0, 0)),
     "pa па": Unit(1, _PRESSURE),
@@ -72,13 +79,18 @@ _SPELLINGS = {
     "rad radian radians рад": Unit(57.29577951308232, _ANGLE),
 }
 _NAMED = {name: unit for names, unit in _SPELLINGS.items() for name in names.split()}
+_BY_CASE = {r"\bMm\^?3": "mcm", r"\bM[Ll]\b": "megalitre"}
+"""Hydrologists' units that only their capitals tell from cubic millimetres and millilitres."""
 _FACTOR = re.compile(r"(?:(?P<number>10\^-?\d{1,2}|\d{1,12}(?:e-?\d{1,2})?)|(?P<name>[^\d^-]+)\^?(?P<power>-?\d)?)")
 
 
 @functools.lru_cache(maxsize=256)
 def parse_unit(text: str) -> Unit | None:
     """The unit that `text` spells, if any. An underscore between two units stands for "per"."""
-    text = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().replace("−", "-").replace("**", "^")
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("**", "^")
+    for spelling, name in _BY_CASE.items():
+        text = re.sub(spelling, name, text)
+    text = text.casefold()
     whole = _NAMED.get(re.sub(r"[\s_.]", "", text))
     if whole or not text.strip():
         return whole

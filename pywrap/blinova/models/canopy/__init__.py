@@ -13,7 +13,7 @@ from blinova.models.calculation import Calculation
 from blinova.models.canopy.foliage import Foliage, read_foliage
 from blinova.models.canopy.settings import Canopy
 from blinova.models.canopy.sky import black_body, read_weather
-from blinova.models.quantities import quantity, table_along
+from blinova.models.quantities import quantity, summary_table, table_along
 from blinova.namelist.case import Case
 
 if TYPE_CHECKING:
@@ -107,6 +107,7 @@ def headline(result: xr.Dataset) -> list[str]:
 def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     noon = _brightest(result)
     return {
+        "summary": summary_table(result),
         "course": table_along(result, "hour"),
         "profile": table_along(noon, "height"),
         "layers": table_along(noon, "layer"),

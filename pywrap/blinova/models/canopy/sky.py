@@ -73,7 +73,7 @@ def _table(settings: Canopy) -> pd.DataFrame:
     ]
     clock = [
         Column("time", "time", required=False),
-        Column("hour", aliases=("hours",), unit="h", low=0, high=1e5, required=False),
+        Column("hour", "elapsed", aliases=("hours", "time"), unit="h", low=0, high=1e5, required=False),
     ]
     table = read_table(settings.weather, [*clock, *columns])
     source = table.attrs["source"]

@@ -13,7 +13,7 @@ MOST_ROWS = 5000
 _COLUMNS = [
     Column("distance", aliases=("radius", "x", "r", "расстояние"), unit="km", low=0, high=2e4),
     Column("bed", aliases=("bed_elevation", "bedrock", "ложе"), unit="m", low=-1e4, high=1e4, required=False),
-    Column("accumulation", aliases=("mass_balance", "balance"), unit="m yr-1", low=-50, high=50, required=False),
+    Column("accumulation", aliases=("mass_balance", "balance"), unit="m year-1", low=-50, high=50, required=False),
     Column("thickness", aliases=("толщина",), unit="m", low=0, high=2e4, required=False),
 ]
 

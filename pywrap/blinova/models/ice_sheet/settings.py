@@ -16,11 +16,11 @@ class IceSheet(Group, name="ice_sheet"):
     length: float | None = setting(
         default=None, meaning="From the divide to the coast, or to the end of the ground.", unit="km", low=0.1, high=2e4
     )
-    flow_coefficient: float | None = setting(default=None, meaning="k.", unit="m yr-1", low=0.01, high=1e8)
+    flow_coefficient: float | None = setting(default=None, meaning="k.", unit="m year-1", low=0.01, high=1e8)
     central_thickness: float | None = setting(
         default=None, meaning="Of the steady sheet; it fixes k or the length.", unit="m", low=1, high=2e4
     )
-    accumulation: float = setting(default=0.175, meaning="Of ice, at the divide.", unit="m yr-1", low=-50, high=50)
+    accumulation: float = setting(default=0.175, meaning="Of ice, at the divide.", unit="m year-1", low=-50, high=50)
     accumulation_growth: float = setting(
         default=0.0,
         meaning="beta in Q = accumulation (1 + beta x / length); below -1 the edge melts.",
@@ -34,12 +34,16 @@ class IceSheet(Group, name="ice_sheet"):
     years: float | None = setting(
         default=None,
         meaning="Length of the run. By default three turnovers of the steady ice.",
-        unit="yr",
+        unit="year",
         above=0,
         high=1e8,
     )
     accumulation_change: tuple[float, ...] = setting(
-        default=(0.0,), meaning="Added to Q everywhere, at even times through the run.", unit="m yr-1", low=-50, high=50
+        default=(0.0,),
+        meaning="Added to Q everywhere, at even times through the run.",
+        unit="m year-1",
+        low=-50,
+        high=50,
     )
     cells: int = setting(default=200, meaning="Number of cells.", low=10, high=2000)
     outputs: int = setting(default=100, meaning="Number of intervals between outputs.", low=1, high=2000)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 LEAST_WIND, WIDEST_ANGLE = 6.0, 45.0
 _GUST_CLASSES = np.arange(-10, 10.1, 0.5)
 _READINGS = {
-    "seconds": ("time of the reading", "s"),
+    "elapsed": ("time of the reading", "s"),
     "east": ("distance eastwards", "m"),
     "north": ("distance northwards", "m"),
     "height": ("height", "m"),
@@ -44,12 +44,12 @@ _BALLOONS = {
 
 
 def _flight(track: pd.DataFrame, is_level: bool) -> tuple[pd.DataFrame, dict[str, float]]:
-    track = track.rename(columns={"time": "seconds", "x": "east", "y": "north", "z": "height"})
-    steps = track[["seconds", "east", "north", "height"]].diff()
-    track[["u", "v", "w"]] = steps.iloc[:, 1:].div(steps["seconds"], axis=0).to_numpy()
+    track = track.rename(columns={"time": "elapsed", "x": "east", "y": "north", "z": "height"})
+    steps = track[["elapsed", "east", "north", "height"]].diff()
+    track[["u", "v", "w"]] = steps.iloc[:, 1:].div(steps["elapsed"], axis=0).to_numpy()
     track["distance"] = np.nancumsum(np.hypot(steps["east"], steps["north"]))
     track["middle"] = track["height"] - steps["height"] / 2
-    duration = steps["seconds"].sum()
+    duration = steps["elapsed"].sum()
     ascent = steps["height"].sum() / duration
     track["gust"] = track["w"] - ascent
     facts = {"wind": track["distance"].iloc[-1] / duration, "mean_height": track["height"].mean(), "ascent": ascent}
@@ -104,13 +104,16 @@ def _rules(settings: LeeWaves, constants: Constants, wind: float, direction: flo
         against.append("the wind does not cross the obstacle")
     if settings.lapse_rate is not None:
         excess = constants.gravity / constants.heat_capacity - settings.lapse_rate / 1000
-        frequency = math.sqrt(constants.gravity / settings.temperature * excess) if excess > 0 else math.nan
+        frequency = (
+            math.sqrt(constants.gravity / (settings.air_temperature + 273.15) * excess) if excess > 0 else math.nan
+        )
         rules["buoyancy_frequency"] = quantity(frequency, "buoyancy frequency, N", "s-1")
         rules["buoyancy_wavelength"] = quantity(2 * math.pi * wind / frequency, "wavelength 2 pi u / N", "m")
         against += [] if excess > 0 else ["the air is not stable"]
-    verdict = (
-        "undecided without lapse_rate and wind_direction" if None in (direction, settings.lapse_rate) else "possible"
-    )
+    unknown = [
+        key for key, value in (("lapse_rate", settings.lapse_rate), ("wind_direction", direction)) if value is None
+    ]
+    verdict = f"undecided without {' and '.join(unknown)}" if unknown else "possible"
     return rules | {"outlook": quantity(f"not expected: {'; '.join(against)}" if against else verdict, "lee waves")}
 
 
@@ -163,7 +166,7 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
         reach = float(abs(result.gust_class).where(shares.any("layer")).max()) + 1
         figure.colorbar(last.pcolormesh(result.gust_class, result.layer, shares, cmap="Blues"), label="Share of layer")
         last.set(title="Vertical gusts", xlabel="Upward gust (m/s)", ylabel="Height (m)", xlim=(-reach, reach))
-        return {"waves": figure}
+        return {"lee_waves": figure}
     wind = np.linspace(0, max(15, 1.3 * float(result.rule_wind)), 100)
     last.plot(wind, np.sqrt(wind), label="√u, as printed")
     last.plot(wind, wind / 3, label="u/3")
@@ -174,7 +177,7 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     last.axvline(float(result.rule_wind), color=GREY, linestyle=":")
     last.set(title="Wavelength", xlabel="Wind (m/s)", ylabel="km")
     last.legend()
-    return {"waves": figure}
+    return {"lee_waves": figure}
 
 
 MODEL = Calculation(groups=(LeeWaves,), compute=compute, headline=headline, tables=tables, figures=figures)

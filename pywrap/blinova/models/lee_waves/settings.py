@@ -35,7 +35,7 @@ class LeeWaves(Group, name="lee_waves"):
     lapse_rate: float | None = setting(
         default=None, meaning="Fall of temperature with height; 0.6 K in 100 m is 6.", unit="K km-1", low=-200, high=100
     )
-    temperature: float = setting(default=288.0, meaning="Of the air.", unit="K", low=180, high=340)
+    air_temperature: float = setting(default=15.0, meaning="At the waves.", unit="degC", low=-90, high=60)
     crossing_direction: float = setting(
         default=0.0, meaning="The wind that blows squarely over the obstacle.", unit="degree", low=0, high=360
     )

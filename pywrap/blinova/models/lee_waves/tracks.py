@@ -1,6 +1,5 @@
 """A balloon's track from two theodolites, and the wave in it."""
 
-import logging
 import math
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from blinova.errors import InputError
-from blinova.formats.tables import Column, read_table, row_fault
+from blinova.formats.tables import Column, read_table, report_gaps, row_fault
 from blinova.kernels.library import Array
 from blinova.models.lee_waves.settings import LeeWaves
 
@@ -19,7 +18,7 @@ LEAST_PROMINENCE = 0.2
 _ANGLES = ["azimuth_1", "elevation_1", "azimuth_2", "elevation_2"]
 _COLUMNS = (
     Column("balloon", "text", aliases=("flight",), required=False),
-    Column("time", aliases=("seconds", "t", "время"), unit="s"),
+    Column("time", "elapsed", aliases=("elapsed", "seconds", "t", "время"), unit="s"),
     Column("x", unit="m", low=-1e7, high=1e7, required=False, gaps=True),
     Column("y", unit="m", low=-1e7, high=1e7, required=False, gaps=True),
     Column("z", aliases=("height",), unit="m", low=-1e4, high=6e4, required=False, gaps=True),
@@ -28,8 +27,6 @@ _COLUMNS = (
         for name, most in zip(_ANGLES, (360, 90, 360, 90), strict=True)
     ),
 )
-
-logger = logging.getLogger(__name__)
 
 
 def triangulate(angles: Array, stations: Array) -> tuple[Array, Array]:
@@ -65,10 +62,8 @@ def read_tracks(settings: LeeWaves) -> pd.DataFrame:
     counts = usable["balloon"].value_counts().reindex(table["balloon"].unique(), fill_value=0)
     if counts.min() < 3:
         raise InputError(f"{source}: balloon {counts.idxmin()} has under 3 usable readings. Check angles and stations.")
-    if len(usable) < len(table):
-        lost = table.index.difference(usable.index)
-        cause = "a gap, or rays that are nearly parallel or meet behind a station"
-        logger.warning("%s: left out %d readings for %s; the first is on line %s.", source, len(lost), cause, lost[0])
+    action = "readings are left out for a gap, or for rays that are nearly parallel or meet behind a station"
+    report_gaps(table, table[["x", "y", "z"]].isna().any(axis=1), action)
     usable.attrs["rejected"] = len(table) - len(usable)
     return usable
 

@@ -28,7 +28,7 @@ def headline(result: xr.Dataset) -> list[str]:
     return [
         f"After {end.elapsed:g} h the fastest current is {end.fastest:.3g} m/s, "
         f"and the level runs from {end.level.min():.3g} to {end.level.max():.3g} m.",
-        f"The volume of {result.volume[0]:.4g} m3 changed by {end.volume - result.volume[0]:.3g} m3. "
+        f"The volume of {result.volume[0]:.4g} m³ changed by {end.volume - result.volume[0]:.3g} m³. "
         f"The water is from {np.nanmin(end.temperature):.2f} to {np.nanmax(end.temperature):.2f} °C.",
     ]
 

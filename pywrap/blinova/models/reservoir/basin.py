@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from blinova.errors import InputError
-from blinova.formats.tables import Column, read_table, row_fault
+from blinova.formats.tables import Column, read_table, report_gaps, row_fault
 from blinova.kernels.library import Array
 from blinova.models.reservoir.settings import Reservoir, Rivers
 from blinova.namelist.declare import Source
@@ -87,6 +87,9 @@ def _surveyed(settings: Reservoir) -> tuple[Array, Array, Array, Array]:
             _check_size(settings, depth.size)
             return x, y, spacing, depth
         points, depths = np.stack(np.meshgrid(x, y), -1).reshape(-1, 2), depth.ravel()
+    elif (is_gap := table["depth"].isna()).any():
+        report_gaps(table, is_gap, "soundings without a depth are left out")
+        points, depths = points[~is_gap], depths[~is_gap]
     (x, y), spacing = _cells(settings, tuple(points.min(0)), tuple(np.ptp(points, axis=0) + 1e-9))
     try:
         depth = griddata(points, depths, tuple(np.meshgrid(x, y)), fill_value=0.0)

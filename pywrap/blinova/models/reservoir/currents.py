@@ -18,7 +18,7 @@ from blinova.namelist.constants import Constants
 
 AIR_DENSITY = 1.225
 _WEATHER = (
-    Column("hours", aliases=("elapsed", "hour", "time"), unit="h"),
+    Column("hours", "elapsed", aliases=("elapsed", "hour", "time"), unit="h"),
     Column("wind_speed", aliases=("speed",), unit="m s-1", low=0, high=60),
     Column("wind_direction", aliases=("direction",), unit="degree", low=0, high=360),
     Column("heating", unit="W m-2", low=-2e3, high=2e3, required=False),

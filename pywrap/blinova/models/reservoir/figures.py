@@ -15,14 +15,14 @@ _LAND = "#e6dfcf"
 
 def draw(result: xr.Dataset) -> dict[str, "Figure"]:
     if "vorticity" in result:
-        return {"vortex": _vortex(result)}
+        return {"reservoir": _vortex(result)}
     end = result.isel(elapsed=-1)
     figure, (plan, section) = new_figure(2, 1, size=(9, 7), height_ratios=(3, 2))
     row = int((end.depth.fillna(0)).sum("x").argmax("y")) if end.depth.std() > 1e-9 else end.y.size // 2
     _plan(plan, end)
     plan.axhline(end.y[row], color=INK, linewidth=0.6, linestyle=":")
     _section(section, end.isel(y=row))
-    return {"currents": figure}
+    return {"reservoir": figure}
 
 
 def _shade(axes: Any, x: Any, y: Any, values: Any, label: str, **options: Any) -> None:

@@ -81,7 +81,7 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     power.axhline(result.significance, color=GREY, linestyle="--", linewidth=1)
     power.set(title="Power of the tests", xlabel="True Cs/Cv", ylabel="Chance of rejection", ylim=(0, 1))
     power.legend()
-    return {"probability": figure}
+    return {"runoff_frequency": figure}
 
 
 MODEL = Calculation(groups=(RunoffFrequency,), compute=compute, headline=headline, tables=tables, figures=figures)

@@ -95,9 +95,11 @@ def _tests(series: pd.DataFrame, rivers: list[Array], settings: RunoffFrequency)
     return variables | {
         "detectable_low": quantity(low, "lower Cs/Cv that the regional optimum test detects half the time"),
         "detectable_high": quantity(high, "higher Cs/Cv that the regional optimum test detects half the time"),
-        "power_printed": quantity(printed.power(fitted, count, correlation, level), "power by (17)", dims="true_ratio"),
-        "departure_printed": quantity(strict, "departure in Cs/Cv that goes unseen, by (20)", dims="river"),
-        "approximate_departure_printed": quantity(loose, "the same for the approximate test, by (19)", dims="river"),
+        "power_published": quantity(
+            printed.power(fitted, count, correlation, level), "power by (17)", dims="true_ratio"
+        ),
+        "departure_published": quantity(strict, "departure in Cs/Cv that goes unseen, by (20)", dims="river"),
+        "approximate_departure_published": quantity(loose, "the same for the approximate test, by (19)", dims="river"),
     }
 
 

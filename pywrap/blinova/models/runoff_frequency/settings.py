@@ -47,18 +47,30 @@ class RunoffFrequency(Group, name="runoff_frequency"):
             raise self.fault("columns", "names a river twice")
 
 
-def _holds_runoff(column: pd.Series) -> bool:
-    """A column of remarks is passed over, but one of numbers with a bad cell is read, so that the cell is named."""
-    if column.dtype.kind == "f" or column.astype(str).str.match(r"[\d.,]+$").mean() > 0.3:
-        return True
-    logger.info("The column %s holds no runoff, and is passed over.", column.name)
-    return False
+def _holds_numbers(column: pd.Series) -> bool:
+    """A column of numbers with a bad cell is among them, so that the cell is named."""
+    if column.dtype.kind in "fM":
+        return column.dtype.kind == "f" and bool(column.notna().any())
+    return bool(column.astype(str).str.match(r"[\d.,]+$").mean() > 0.3)
+
+
+def _is_count(column: pd.Series) -> bool:
+    """Whether it looks like row numbers or years."""
+    return column.dtype.kind == "f" and column.is_unique and bool(column.diff().abs().eq(1).mean() > 0.7)
+
+
+def _rivers(table: pd.DataFrame) -> list[str]:
+    numeric = [name for name in table.columns if name != "year" and _holds_numbers(table[name])]
+    rivers = [name for name in numeric if not _is_count(table[name])] or numeric
+    if rest := [name for name in table.columns if name not in ("year", *rivers)]:
+        logger.info("These columns hold no runoff, and are passed over: %s.", ", ".join(rest))
+    return rivers
 
 
 def read_series(settings: RunoffFrequency) -> tuple[pd.DataFrame, str]:
     """A column for each river, and their unit if they share one."""
     table = read_table(settings.file, [_YEAR], others=True)
-    names = settings.columns or [name for name in table.columns if name != "year" and _holds_runoff(table[name])]
+    names = settings.columns or _rivers(table)
     if not 0 < len(names) <= MOST_RIVERS:
         raise InputError(
             f"{table.attrs['source']}: has {len(names)} columns of runoff; from 1 to {MOST_RIVERS} will do."

@@ -119,7 +119,7 @@ def _map(result: xr.Dataset) -> "Figure":
 
 def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     if "lat" in result:
-        return {"route": _map(result)}
+        return {"ship_route": _map(result)}
     figure, axes = new_figure(size=(9, 3))
     for (prefix, name), colour in zip(_ROUTES.items(), (BLUE, RED), strict=True):
         hours = result[f"{prefix}elapsed"].values
@@ -127,7 +127,7 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
         for hour, node in zip(hours[:60], result[f"{prefix}node"].values, strict=False):
             axes.annotate(plain(node), (hour, name), (0, 8), textcoords="offset points", ha="center")
     axes.set(title="Routes", xlabel="Expected time (h)", ylim=(1.5, -0.5))
-    return {"route": figure}
+    return {"ship_route": figure}
 
 
 MODEL = Calculation(

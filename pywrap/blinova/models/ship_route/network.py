@@ -13,7 +13,7 @@ from blinova.models.ship_route.settings import ShipRoute, chances_around
 from blinova.namelist.declare import Source
 
 _NODES = (
-    Column("node", "text", aliases=("name",)),
+    Column("node", "text", aliases=("name",), distinct=True),
     Column("lat", aliases=("latitude",), unit="degree", low=-90, high=90),
     Column("lon", aliases=("longitude",), unit="degree", low=-180, high=360),
 )
@@ -101,8 +101,6 @@ def _forecasts(table: pd.DataFrame, settings: ShipRoute) -> Any:
 
 def _placed(nodes: pd.DataFrame, source: Source) -> pd.DataFrame:
     table = read_table(source, _NODES)
-    if (is_repeat := table["node"].duplicated()).any():
-        raise row_fault(table, is_repeat.idxmax(), "this node is given twice. Keep one row")
     placed = nodes.merge(table, how="left")
     if placed["lat"].isna().any():
         raise ShipRoute.fault("nodes", f"lacks the node '{placed['node'][placed['lat'].isna()].iloc[0]}'. Add it")

@@ -9,6 +9,7 @@ import pandas as pd
 WETTEST_DAY, WETTEST_PERIOD = 600.0, 2000.0  # mm
 COLDEST, WARMEST = -70.0, 50.0  # degC
 FROM_MONTH, FROM_NEIGHBOURS = 30.0, 15.0  # K
+SPIKE, DEEPEST_SNOW = 200.0, 9000.0  # mm of water
 _SHOWN = 5
 
 Tables = dict[str, pd.DataFrame]
@@ -46,7 +47,7 @@ class Inspection:
                 )
 
     def precipitation(self, amounts: pd.DataFrame, are_neighbours: bool) -> pd.DataFrame:
-        is_daily = (self.last_days == amounts.index).all()
+        is_daily = self._is_daily(amounts)
         rejects = {"negative": amounts < 0, "outlier": amounts > (WETTEST_DAY if is_daily else WETTEST_PERIOD)}
         sound = amounts.mask(rejects["negative"] | rejects["outlier"])
         fillings = {"taken as dry": sound.fillna(0.0)}
@@ -66,7 +67,15 @@ class Inspection:
 
     def water_equivalent(self, amounts: pd.DataFrame) -> pd.DataFrame:
         self.note(amounts < 0, "water_equivalent", "negative", "left out")
-        return amounts.mask(amounts < 0)
+        amounts = amounts.mask(amounts < 0)
+        rise, fall = amounts.diff(), amounts.diff(-1)
+        is_spike = (rise * fall > 0) & (rise.abs() > SPIKE) & (fall.abs() > SPIKE) & self._is_daily(amounts)
+        is_outlier = is_spike | (amounts > DEEPEST_SNOW)
+        self.note(is_outlier, "water_equivalent", "outlier", "left out")
+        return amounts.mask(is_outlier)
+
+    def _is_daily(self, values: pd.DataFrame) -> bool:
+        return bool((self.last_days == values.index).all())
 
     def _mend(self, values: pd.DataFrame, variable: str, rejects: Tables, fillings: Tables) -> pd.DataFrame:
         """Rejected values become gaps. A short gap takes the first filling that has a value; the others stay."""

@@ -67,7 +67,7 @@ def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
 
 def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     if "station" in result.dims:
-        return {"stations": _stations(result)}
+        return {"snow": _stations(result)}
     found = {"snow": _basins(result)}
     if "map_time" in result.dims:
         found["map"] = _map(result)

@@ -46,9 +46,9 @@ def with_relief(places: pd.DataFrame, settings: Snow, radius: float, name: str) 
     else:
         raise settings.fault("centre", f"needs the columns lon and lat, or x and y, in {name}")
     places = places.assign(distance=np.hypot(east, north) / 1e3)
-    if settings.axis_degrees is None:
+    if settings.axis_direction is None:
         return places
-    return places.assign(angle=(np.degrees(np.arctan2(east, north)) - settings.axis_degrees + 180) % 360 - 180)
+    return places.assign(angle=(np.degrees(np.arctan2(east, north)) - settings.axis_direction + 180) % 360 - 180)
 
 
 def predictors(places: pd.DataFrame) -> Array:

@@ -1,5 +1,6 @@
 """The stations' record, screened and brought to the steps of the model."""
 
+import logging
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,6 +33,12 @@ _COLUMNS = [
     WATER_EQUIVALENT,
     *place_columns(required=False),
 ]
+_EXTREMES = [
+    Column(f"t{end}", aliases=(f"{end}_temperature", f"tas{end}"), unit="degC", required=False, gaps=True)
+    for end in ("max", "min")
+]
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -85,7 +92,10 @@ def read_record(settings: Snow) -> Record:
 
 
 def _rows(settings: Snow) -> pd.DataFrame:
-    table = read_table(settings.file, [replace(column, required=False) for column in _COLUMNS], others=True)
+    table = read_table(settings.file, [replace(each, required=False) for each in _COLUMNS + _EXTREMES], others=True)
+    if "temperature" not in table and {"tmax", "tmin"} <= set(table):
+        logger.info("%s: the temperature is taken midway between tmax and tmin.", table.attrs["source"])
+        table["temperature"] = (table.tmax + table.tmin) / 2
     if is_snotel(table) and "precipitation" not in table:
         rows = snotel_rows(table)
     elif {"time", "precipitation", "temperature"} <= set(table):
@@ -151,10 +161,10 @@ def _places(rows: pd.DataFrame, settings: Snow) -> pd.DataFrame:
     if settings.stations is None:
         known = [column.name for column in place_columns() if column.name in rows]
         return rows.drop_duplicates("station").set_index("station")[known]
-    table = read_table(settings.stations, [replace(STATION, required=len(names) > 1), *place_columns()])
+    table = read_table(settings.stations, [replace(STATION, required=len(names) > 1, distinct=True), *place_columns()])
+    if "station" not in table and len(table) > 1:
+        raise InputError(f"{table.attrs['source']}: has several rows, so it needs a column station.")
     table = table.assign(station=table.get("station", names[0]))
-    if (is_repeated := table.station.duplicated()).any():
-        raise row_fault(table, is_repeated.idxmax(), "this station is listed twice. Remove one row")
     if names == ["station"] and len(table) == 1:
         table = table.assign(station=names)
     for name in names:

@@ -50,7 +50,7 @@ class Snow(Group, name="snow"):
     centre: tuple[float, ...] = setting(
         default=(), meaning="x and y, or longitude and latitude, from which distance and angle are measured."
     )
-    axis_degrees: float | None = setting(
+    axis_direction: float | None = setting(
         default=None, meaning="Bearing from which the angle runs clockwise.", unit="degree", low=-360, high=360
     )
     reference_height: float | None = setting(
@@ -88,8 +88,8 @@ class Snow(Group, name="snow"):
         default=0.0, meaning="Added to the temperature in the melt law.", unit="K", low=-15, high=15
     )
     retention: float = setting(default=0.1, meaning="Water that snow holds, as a share of its ice.", low=0, high=1)
-    refreezing: float = setting(default=0.15, meaning="Rate at which it freezes.", unit="mm K-1 d-1", low=0, high=10)
-    evaporation: float = setting(default=0.0, meaning="From the snow.", unit="mm d-1", low=0, high=20)
+    refreezing: float = setting(default=0.15, meaning="Rate at which it freezes.", unit="mm K-1 day-1", low=0, high=10)
+    evaporation: float = setting(default=0.0, meaning="From the snow.", unit="mm day-1", low=0, high=20)
 
     def check(self) -> None:
         if self.zones is not None and self.terrain is not None:
@@ -102,8 +102,8 @@ class Snow(Group, name="snow"):
             raise self.fault("norms", "need zones or terrain. A station uses its own precipitation")
         if len(self.centre) not in (0, 2):
             raise self.fault("centre", "takes two numbers: x and y, or longitude and latitude")
-        if self.axis_degrees is not None and not self.centre:
-            raise self.fault("axis_degrees", "needs centre")
+        if self.axis_direction is not None and not self.centre:
+            raise self.fault("axis_direction", "needs centre")
         for key, (low, high) in _COURSES.items():
             values = getattr(self, key)
             if not values and key in ("gradient", "curvature"):

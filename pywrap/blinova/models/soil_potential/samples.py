@@ -5,7 +5,7 @@ import logging
 import pandas as pd
 
 from blinova.errors import InputError
-from blinova.formats.tables import Column, read_table, row_fault
+from blinova.formats.tables import Column, read_table, report_gaps, row_fault
 from blinova.formats.tables.units import conversion
 from blinova.models.soil_potential.fitting import is_on_curve
 from blinova.models.soil_potential.settings import SoilPotential
@@ -35,8 +35,7 @@ def read_samples(settings: SoilPotential) -> tuple[pd.DataFrame, float | None]:
     water = table.water_content if "water_content" in table else table.saturation * (porosity or 1.0)
     suction = _suction(table) if "suction" in table else 10**table.pf
     pairs = pd.DataFrame({"sample": table.get("sample", "soil"), "suction": suction, "water": water}).dropna()
-    if len(pairs) < len(table):
-        logger.warning("%s: left out %d rows with gaps.", source, len(table) - len(pairs))
+    report_gaps(table, suction.isna() | water.isna(), "rows with gaps are left out")
     if pairs["sample"].nunique() > MOST_SAMPLES:
         raise InputError(f"{source}: has over {MOST_SAMPLES} samples, the limit. Split it.")
     least = 3 + settings.fit_exponent
