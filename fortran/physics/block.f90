@@ -1,7 +1,8 @@
 !> What the column schemes work on: a few columns side by side, with the top level first.
 !>
 !> The width is fixed, so that every loop over columns is whole vectors, and the block stays in cache.
-!> (Loops of 16 are unrolled by gfortran, and then not vectorised.) A core's own arrays have the places that are named here.
+!> (Loops of 16 are unrolled by gfortran, and then not vectorised.)
+!> A core's own arrays have the places that are named here.
 module blinova_block
    use blinova_kinds, only: wp
    implicit none(type, external)

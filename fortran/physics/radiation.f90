@@ -113,7 +113,7 @@ contains
       real(wp), dimension(width) :: tropopause, goal, change, owed, mass
       integer :: k
 
-      ! The paper gives no height. This one is 17 km at the equator, the standard 11 km at 45 degrees, and 9 at the pole.
+      ! The paper gives no height. This is 17 km at the equator, the standard 11 at 45 degrees, and 9 at the pole.
       tropopause = 9000.0_wp + 8000.0_wp*(1.0_wp - surface%boundary(:, at_sine_latitude)**2)**2 &
                    - surface%boundary(:, at_altitude)
       owed = (surface%flux(:, at_top_radiation) - surface%flux(:, at_surface_radiation)) &

@@ -106,7 +106,7 @@ contains
       richardson = physics%constants%gravity*z*richardson/(air%t(:, n)*speed**2)
       stable = max(richardson, 0.0_wp)
       root = sqrt(1.0_wp + 5.0_wp*stable)
-      ! Dyer's psi for heat, at the z / L that the Richardson number implies; that for momentum is about two thirds of it.
+      ! Dyer's psi for heat, at the z / L that the Richardson number implies; that for wind is about two thirds of it.
       psi = 2.0_wp*log(0.5_wp + 0.5_wp*sqrt(1.0_wp + 16.0_wp*(stable - richardson)*wind_log**2/heat_log))
       for_wind = karman/max(wind_log - 0.67_wp*psi, 0.6_wp*wind_log)
       for_heat = karman/max(heat_log - psi, 0.6_wp*heat_log)

@@ -154,4 +154,10 @@ def test_the_edge_follows_the_grid_and_the_next_ring_is_smoothed():
 
 def test_a_nest_that_does_not_fit_is_refused():
     with pytest.raises(InputError, match="does not fit"):
-        Nesting(grid({}, mesh=Gridpoint(latitudes=6).mesh()), grid({}, mesh=Nest().mesh(MESH)), 5, two_way=True, improved=True)
+        Nesting(
+            grid({}, mesh=Gridpoint(latitudes=6).mesh()),
+            grid({}, mesh=Nest().mesh(MESH)),
+            5,
+            two_way=True,
+            improved=True,
+        )

@@ -120,13 +120,17 @@ def test_dry_adjustment_leaves_the_unstable_layers_neutral():
 
 def test_cold_air_condenses_at_saturation_over_ice():
     over_ice = 0.622 * 611.21 * np.exp(22.587 * (240 - 273.16) / 240.7) / 7.5e4  # Buck's formula
-    below, above = (act(column(2, t=240, q=[0, r * over_ice]), condensation=True, critical_humidity=1) for r in (0.97, 1.03))
+    below, above = (
+        act(column(2, t=240, q=[0, r * over_ice]), condensation=True, critical_humidity=1) for r in (0.97, 1.03)
+    )
     assert below["pr"] == 0 < above["pr"]
 
 
 @pytest.mark.parametrize("levels", [2, 20])
 def test_an_isothermal_column_shines_as_a_black_body(levels):
-    found = act(column(levels, t=288, q=0.004, sunlight=0, half=np.linspace(5e4, 1e5, levels + 1)), radiation="improved")
+    found = act(
+        column(levels, t=288, q=0.004, sunlight=0, half=np.linspace(5e4, 1e5, levels + 1)), radiation="improved"
+    )
     assert found["top_radiation"] == pytest.approx(-5.67e-8 * 288**4)
 
 
@@ -173,7 +177,8 @@ def test_boundary_fields_pass_round_the_year():
 
 @pytest.mark.parametrize("levels", [2, 8, 40])
 @pytest.mark.parametrize(
-    "switches", [{}, PUBLISHED, {"ground": "fixed", "radiation": "repaired"}, *({"stress_scheme": n} for n in range(1, 10))]
+    "switches",
+    [{}, PUBLISHED, {"ground": "fixed", "radiation": "repaired"}, *({"stress_scheme": n} for n in range(1, 10))],
 )
 def test_budgets_close(levels, switches):
     columns, step = weather(150, levels), 3600

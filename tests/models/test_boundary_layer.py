@@ -85,7 +85,9 @@ def test_dubovs_law_is_solved_in_a_light_unstable_wind_over_rough_ground():
 @pytest.mark.parametrize("scheme", range(1, 10))
 def test_no_conditions_give_nan(scheme):
     axes = [0, 2e-3, 0.1, 1, 5, 20, 150], [0, -1e-4, 0.02], [1e-7, 1e-3, 1, 20], [0, 1], [-60, -3, -1e-9, 0, 0.2, 8, 60]
-    found = drag(scheme, **dict(zip(("speed", "coriolis", "roughness", "land", "inversion"), np.ix_(*axes), strict=True)))
+    found = drag(
+        scheme, **dict(zip(("speed", "coriolis", "roughness", "land", "inversion"), np.ix_(*axes), strict=True))
+    )
     assert ((found.friction >= 0) & (found.friction <= 0.5) & (abs(found.angle) <= np.pi / 2)).all()
 
 

@@ -78,7 +78,8 @@ def test_the_nest_is_nearer_to_a_fine_run_and_no_noisier(runs):
     settings = load_case(runs / "degtyarev-nest.nml", {"gridpoint.adiabatic": True})
     with threads(1):
         fine, coarse, nested = (
-            daily_heights(each, Start(settings))[2] for each in (fine_everywhere(settings), settings.without(Nest), settings)
+            daily_heights(each, Start(settings))[2]
+            for each in (fine_everywhere(settings), settings.without(Nest), settings)
         )
     nest = nested["nest"]
     truth, plain = (regrid(each["result"], nest["lat"], nest["lon"]) for each in (fine, coarse))

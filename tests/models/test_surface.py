@@ -54,7 +54,9 @@ def test_a_month_stands_for_the_date():
 
 
 def test_a_users_fields():
-    months = xr.concat([uniform("tos", 280.0), uniform("tos", 290.0)], pd.DatetimeIndex(["1990-01-15", "1990-03-15"], name="time"))
+    months = xr.concat(
+        [uniform("tos", 280.0), uniform("tos", 290.0)], pd.DatetimeIndex(["1990-01-15", "1990-03-15"], name="time")
+    )
     found = fields(month=2, sea_temperature=months.where(months["lon"] < 200), cloud=uniform("mine", 35.0))
     np.testing.assert_allclose(found["sea_temperature"], 285)
     np.testing.assert_allclose(found["cloud"], 0.35)

@@ -1,6 +1,8 @@
 """The measured figures of the grid-point model and its nest.
 
-    BLINOVA_TEST_DATA=FOLDER python tools/experiments/gridpoint.py {january,year,forecast,nest,convergence} [GROUP.KEY=VALUE ...]
+BLINOVA_TEST_DATA=FOLDER python tools/experiments/gridpoint.py NAME [GROUP.KEY=VALUE ...]
+
+NAME is january, year, forecast, nest or convergence.
 """
 
 import itertools
@@ -63,18 +65,21 @@ def describe_climate(result: xr.Dataset, mean: xr.Dataset) -> None:
     for name in "ua", "va", "ta":
         error = zonal[name] - observed[name]
         print(f"  {name}: bias {area_mean(error):.2f}, RMSE {area_mean(error**2) ** 0.5:.2f}")
+    polar = (zonal["ta"] - observed["ta"]).sel(plev=100, lat=slice(45, 90))
+    print(f"  ta at 100 hPa north of 45N: bias {area_mean(polar):.0f}")
     print(budget_table(result).to_string(index=False))
 
 
 def january(folder: Path, overrides: dict[str, object]) -> None:
+    sparse = {"output.precision": "double", "run.output_hours": 720}
     for name, physics in ("published", PUBLISHED), ("as the namelist has it", {}), ("improved", IMPROVED):
         print(name)
-        result = run("trosnikov-january.nml", folder, physics | {"output.precision": "double"} | overrides)
+        result = run("trosnikov-january.nml", folder, physics | sparse | overrides)
         describe_climate(result, xr.load_dataset(folder / "mean.nc"))
 
 
 def year(folder: Path, overrides: dict[str, object]) -> None:
-    long = {"run.hours": 8760, "run.output_hours": 120, "output.precision": "double", "output.mean_from_hours": None}
+    long = {"run.hours": 8760, "run.output_hours": 240, "output.precision": "double", "output.mean_from_hours": None}
     seasons = IMPROVED | {"physics.seasons": True, "surface.month": None}
     for name, physics in ("published, perpetual January", PUBLISHED), ("improved, with seasons", seasons):
         result = run("trosnikov-january.nml", folder, long | physics | overrides)
@@ -115,7 +120,9 @@ def convergence(folder: Path, overrides: dict[str, object]) -> None:
             inside = days[0]["nest"]["lat"][2:-2], days[0]["nest"]["lon"][2:-2]
             labels = {"nest": f"{method}, {1 + two_way}-way"} | ({} if two_way else {"result": "coarse"})
             for file, label in labels.items():
-                errors = (regrid(a[file], *inside) - regrid(b["result"], *inside) for a, b in zip(days, truth, strict=True))
+                errors = (
+                    regrid(a[file], *inside) - regrid(b["result"], *inside) for a, b in zip(days, truth, strict=True)
+                )
                 distances[label] = [round(area_mean(error**2) ** 0.5) for error in errors][1:]
         print(name, distances)
 

@@ -44,13 +44,17 @@ def circulation(result: xr.Dataset) -> None:
         observed = observed_month(zonal, index)
         for label, fields in ("model", zonal), ("observed", observed):
             jets = (fields["ua"].max("plev").sel(lat=side) for side in (slice(-90, 0), slice(0, 90)))
-            print(f"month {month}, jets, {label}:", ", ".join(f"{each.max():.0f} at {each.idxmax():.0f}" for each in jets))
+            print(
+                f"month {month}, jets, {label}:", ", ".join(f"{each.max():.0f} at {each.idxmax():.0f}" for each in jets)
+            )
         for name in "ua", "ta":
             error = zonal[name] - observed[name]
             print(f"  {name}: bias {area_mean(error):.1f}, RMSE {area_mean(error**2) ** 0.5:.1f}")
     storms = (result["va"].sel(plev=300).std("time")).mean("lon")
     tracks = (storms.sel(lat=side) for side in (slice(-90, 0), slice(0, 90)))
-    print("storm tracks, m/s of v at 300 hPa:", ", ".join(f"{each.max():.0f} at {each.idxmax():.0f}" for each in tracks))
+    print(
+        "storm tracks, m/s of v at 300 hPa:", ", ".join(f"{each.max():.0f} at {each.idxmax():.0f}" for each in tracks)
+    )
 
 
 def year(folder: Path, overrides: dict[str, object]) -> None:

@@ -54,15 +54,19 @@ contains
       type(grid_type), intent(inout) :: grid     !< with its mesh made
       integer, intent(out) :: status
 
+      integer :: failed
+
       associate (nx => grid%mesh%nx, ny => grid%mesh%ny, fields => grid%mesh%fields)
-         allocate (grid%x(0:nx + 1, fields, 0:ny + 1), grid%guess(0:nx + 1, fields, 0:ny + 1), &
-                   grid%next(0:nx + 1, fields, 0:ny + 1), grid%boundary(nx, size(boundary, 2), ny), &
-                   grid%ground(nx, ground_count, ny), grid%summed(nx, flux_count, ny), grid%gained(2, ny), &
-                   source=0.0_wp, stat=status)
+         allocate (grid%gained(2, ny), source=0.0_wp)
          allocate (grid%sound(ny), source=.true.)
+         allocate (grid%x(0:nx + 1, fields, 0:ny + 1), source=0.0_wp, stat=failed)
+         if (failed == 0) allocate (grid%guess(0:nx + 1, fields, 0:ny + 1), source=0.0_wp, stat=failed)
+         if (failed == 0) allocate (grid%next(0:nx + 1, fields, 0:ny + 1), source=0.0_wp, stat=failed)
+         if (failed == 0) allocate (grid%ground(nx, ground_count, ny), source=0.0_wp, stat=failed)
+         if (failed == 0) allocate (grid%summed(nx, flux_count, ny), source=0.0_wp, stat=failed)
+         if (failed == 0) allocate (grid%boundary, source=boundary, stat=failed)
       end associate
-      status = merge(status_ok, status_no_memory, status == 0)
-      if (status == status_ok) grid%boundary(:, :, :) = boundary
+      status = merge(status_ok, status_no_memory, failed == 0)
    end subroutine allocate_grid
 
    pure subroutine make_work(mesh, work)
@@ -227,8 +231,9 @@ contains
                    work%flow%thickness, grid%x(:, :, j))
       grid%gained(:, j) = grid%gained(:, j) + [after - before, row_energy(grid%mesh, grid%x(:, :, j)) - after]
       if (grid%has_physics) then
-         call apply_physics(grid%mesh, grid%physics, clock_type(elapsed, grid%step, grid%step), grid%boundary(:, :, j), &
-                            work%columns, grid%ground(:, :, j), grid%summed(:, :, j), grid%x(:, :, j))
+         call apply_physics(grid%mesh, grid%physics, clock_type(elapsed, grid%step, grid%step), &
+                            grid%boundary(:, :, j), work%columns, grid%ground(:, :, j), grid%summed(:, :, j), &
+                            grid%x(:, :, j))
       end if
       call complete_row(grid%mesh, grid%x(:, :, j))
    end subroutine add_sources

@@ -64,7 +64,12 @@ class Grid:
     """
 
     def __init__(
-        self, mesh: Mesh, numerics: Numerics, constants: Sequence[float], physics: Sequence[float] | None, boundary: Array
+        self,
+        mesh: Mesh,
+        numerics: Numerics,
+        constants: Sequence[float],
+        physics: Sequence[float] | None,
+        boundary: Array,
     ) -> None:
         self.mesh, self._fortran = mesh, bridge("gridpoint")
         lat = mesh.lat[mesh.inner]

@@ -63,7 +63,9 @@ class Physics(Group, name="physics"):
         meaning="'improved' has four infrared bands; 'repaired' is the published form with a stratosphere.",
         choices=("improved", "repaired", "published", "none"),
     )
-    relaxation_days: float = setting(default=14.0, meaning="Time of the radiation's relaxation.", unit="d", low=0.1, high=1e6)
+    relaxation_days: float = setting(
+        default=14.0, meaning="Time of the radiation's relaxation.", unit="d", low=0.1, high=1e6
+    )
     condensation: bool = setting(default=True, meaning="Large-scale condensation.")
     critical_humidity: float = setting(
         default=0.9, meaning="Relative humidity at which it starts; Trosnikov has 0.85.", low=0.5, high=1

@@ -99,11 +99,15 @@ def _columns(air: xr.Dataset, plane: xr.DataArray, surface: Mapping[str, Any]) -
     levels, volume = 100.0 * air["plev"].to_numpy(), air["ta"].transpose(..., "plev")
     if levels.max() > 1e6:
         raise InputError(f"'plev' reaches {levels.max() / 100:g}, so it is not in hPa. Divide it by 100.")
-    values = np.stack([_spread(name, air.get(name, 0.0), volume) for name in TENDENCIES], -1).reshape(-1, len(levels), 4)
+    values = np.stack([_spread(name, air.get(name, 0.0), volume) for name in TENDENCIES], -1).reshape(
+        -1, len(levels), 4
+    )
     half = np.tile(np.concatenate([[0], (levels[1:] + levels[:-1]) / 2, [0]]), (plane.size, 1))
     half[:, -1] = _spread("ps", air.get("ps", 1.5 * levels[-1] - 0.5 * levels[-2]), plane)
     if not (half[:, -1] > levels[-1]).all():
-        raise InputError(f"'ps', in Pa, must exceed the lowest level, {levels[-1] / 100:g} hPa. Drop the levels below it.")
+        raise InputError(
+            f"'ps', in Pa, must exceed the lowest level, {levels[-1] / 100:g} hPa. Drop the levels below it."
+        )
     given = _surface_values(surface, plane)
     given.setdefault("sea_temperature", values[:, -1, 2] * (half[:, -1] / levels[-1]) ** 0.19)
     given |= {"sine_latitude": np.sin(np.radians(given["lat"])), "altitude": np.zeros(plane.size)}

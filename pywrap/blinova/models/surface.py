@@ -68,7 +68,7 @@ def boundary_fields(case: Case, lat: Array, lon: Array, start: np.datetime64, al
 def terrain(surface: Surface, lat: Array, lon: Array) -> dict[str, Array]:
     """The share of land, its height, and its roughness, which grows with the relief that the grid misses."""
     height = _read(surface, "relief").mean("month").clip(min=0)
-    # The mean step between neighbours, per degree, stands for the hills within a cell, whose form drag goes as its square.
+    # The rise per degree stands for the hills within a cell, whose form drag goes as its square.
     ruggedness = abs(height.differentiate("lat"))
     return {
         "land": _on_grid("land", _read(surface, "land").mean("month"), lat, lon).clip(0, 1),
@@ -163,7 +163,8 @@ def _filled(field: Array) -> Array:
         return field
     from scipy.ndimage import distance_transform_edt
 
-    return field[tuple(distance_transform_edt(np.isnan(field), return_distances=False, return_indices=True))]
+    nearest = distance_transform_edt(np.isnan(field), return_distances=False, return_indices=True)
+    return np.asarray(field[tuple(nearest)])
 
 
 def _on_grid(key: str, field: xr.DataArray, lat: Array, lon: Array) -> Array:

@@ -31,7 +31,8 @@ def headline(result: xr.Dataset) -> list[str]:
 
 def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     found = {"schemes": summary(result)}
-    found |= {name: result[name].to_pandas().rename(columns=str).reset_index() for name in MATRICES}
+    numbers = pd.Index(result["scheme"].values, name="scheme")
+    found |= {name: pd.DataFrame(result[name].values, numbers, numbers.astype(str)).reset_index() for name in MATRICES}
     if "row" in result.dims:
         found["stress"] = result[list(FIELDS)].to_dataframe(["row", "scheme"]).reset_index()
     return found
@@ -43,7 +44,9 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
 
 
 def _labels(result: xr.Dataset) -> list[str]:
-    return [f"{scheme} {author}" for scheme, author in zip(result["scheme"].values, result["author"].values, strict=True)]
+    return [
+        f"{scheme} {author}" for scheme, author in zip(result["scheme"].values, result["author"].values, strict=True)
+    ]
 
 
 def _map_figure(result: xr.Dataset) -> "Figure":

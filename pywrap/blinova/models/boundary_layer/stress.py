@@ -73,7 +73,14 @@ def _stresses(scheme: int, gravity: float, given: dict[str, Array]) -> list[Arra
     wind = given["u"] + 1j * given["v"]
     drag = find_drag(scheme, gravity, speed=abs(wind), **given)
     stress = given["density"] * drag.friction**2 * abs(wind) * wind * np.exp(1j * drag.angle)
-    return [abs(stress), stress.real, stress.imag, np.degrees(drag.angle), drag.friction * abs(wind), 1.0 * drag.fell_back]
+    return [
+        abs(stress),
+        stress.real,
+        stress.imag,
+        np.degrees(drag.angle),
+        drag.friction * abs(wind),
+        drag.fell_back.astype(float),
+    ]
 
 
 def compare(stress: Array, weights: Array) -> dict[str, Array]:

@@ -46,11 +46,16 @@ def central_points(nest: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
 
 def comparison_table(case: Case, start: Start | None) -> pd.DataFrame:
     """Against the analyses of the three days if there are any, and else against a run that is fine everywhere."""
-    runs = {mode: daily_heights(case.changed(Nest, two_way=mode == "two-way"), start) for mode in ("one-way", "two-way")}
+    runs = {
+        mode: daily_heights(case.changed(Nest, two_way=mode == "two-way"), start) for mode in ("one-way", "two-way")
+    }
     lat, lon = central_points(runs["one-way"][0]["nest"])
     against, truth = "analysis", _analysed_heights(case, start)
     if len(truth) < 2:
-        against, truth = "fine grid", dict(enumerate(day["result"] for day in daily_heights(fine_everywhere(case), start)))
+        against, truth = (
+            "fine grid",
+            dict(enumerate(day["result"] for day in daily_heights(fine_everywhere(case), start))),
+        )
     actual = {day: regrid(field, lat, lon).to_numpy() for day, field in truth.items()}
     rows = []
     for day in sorted(set(actual) - {0}):

@@ -53,7 +53,7 @@ def grid_fields(grid: Grid, constants: Constants, output: Output, *, with_surfac
     )
     fields["ps"] = fields["psl"] = (("lat", "lon"), surface_pressure)
     if with_surface:
-        fields.update(surface_outputs(*(_with_edge(mesh, state[name], 0) for name in ("ground", "summed"))))
+        fields.update(surface_outputs(_with_edge(mesh, state["ground"], 0), _with_edge(mesh, state["summed"], 0)))
     for name, value in budgets(mesh, constants, state).items():
         fields[name] = ((), value, dict(zip(("long_name", "units"), BUDGETS[name], strict=True)))
     return fields
@@ -110,4 +110,6 @@ def _derivatives(mesh: Mesh, constants: Constants, u: Array, v: Array, extras: t
         across = np.gradient(north * cosine, step_lat, axis=-2, edge_order=2)
         return np.asarray((along / step_lon + across) / (constants.radius * cosine))
 
-    return {name: divergence(*wind) for name, wind in (("divergence", (u, v)), ("vorticity", (v, -u))) if name in extras}
+    return {
+        name: divergence(*wind) for name, wind in (("divergence", (u, v)), ("vorticity", (v, -u))) if name in extras
+    }

@@ -56,7 +56,11 @@ class GridpointModel(Forecast):
     def variables(self) -> xr.Dataset:
         grid = self._grids.by_file["result"]
         state, mesh = grid.state(), grid.mesh
-        layer = ("layer", mesh.pressure(np.array(1e5)) / 100, {"long_name": "Usual pressure of a layer", "units": "hPa"})
+        layer = (
+            "layer",
+            mesh.pressure(np.array(1e5)) / 100,
+            {"long_name": "Usual pressure of a layer", "units": "hPa"},
+        )
         return xr.Dataset(
             {name: (("layer", "lat", "lon")[-state[name].ndim :], state[name]) for name in AIR},
             {"layer": layer, "lat": mesh.lat, "lon": mesh.lon},
@@ -70,8 +74,10 @@ class GridpointModel(Forecast):
         sizes = f"{settings.latitudes} × {settings.longitudes} points and {settings.layers} layers"
         lines = [f"{sizes}, with a step of {settings.step_minutes:.4g} minutes."]
         if Nest in self.case:
-            nest, sizes = self.case[Nest], "{lat} × {lon}".format(**outputs["nest"].sizes)  # type: ignore[misc]
-            lines.append(f"A {'two' if nest.two_way else 'one'}-way nest of {sizes} points, with {nest.substeps} substeps.")
+            nest, sizes = self.case[Nest], " × ".join(map(str, outputs["nest"]["ps"].shape[1:]))
+            lines.append(
+                f"A {'two' if nest.two_way else 'one'}-way nest of {sizes} points, with {nest.substeps} substeps."
+            )
         lines.append(f"The mass changed by {float(result['mass'][-1] / result['mass'][0] - 1):.1e} of itself.")
         if "fallbacks" in result and (count := round(float(result["fallbacks"][-1].sum()))):
             lines.append(f"The stress scheme failed {count} times in a column, and scheme 3 stood in.")
@@ -96,7 +102,11 @@ def budget_table(result: xr.Dataset) -> pd.DataFrame:
     table = pd.DataFrame(
         [
             ("water", "mm day-1", 86400 * rate["water"], 86400 * rate["water_supplied"], 0.0, 0.0),
-            ("energy", "W m-2", *(rate[f"energy{end}"] for end in ("", "_supplied", "_from_dynamics", "_from_diffusion"))),
+            (
+                "energy",
+                "W m-2",
+                *(rate[f"energy{end}"] for end in ("", "_supplied", "_from_dynamics", "_from_diffusion")),
+            ),
         ],
         columns=["budget", "unit", "change", "physics", "dynamics", "diffusion"],
     )

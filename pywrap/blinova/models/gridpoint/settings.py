@@ -51,7 +51,7 @@ class Gridpoint(Group, name="gridpoint"):
     def mesh(self) -> Mesh:
         """The equator and the pole are faces of cells."""
         lat = (np.arange(self.latitudes) + 0.5) * (90 / self.latitudes)
-        lon = np.arange(self.longitudes) * (360 / self.longitudes)
+        lon = np.linspace(0, 360, self.longitudes, endpoint=False)
         lowest = min(8e4, 1e5 * (1 - 1 / self.layers))
         return Mesh(lat, lon, np.arange(1, self.layers) * lowest / (self.layers - 1))
 
@@ -127,7 +127,9 @@ def _with_nest_resolved(case: Case, step: float) -> Case:
         raise Nest.fault("substeps", f"is {substeps}, but stability at {mesh.lat[-2]:g}°N needs {math.ceil(least)}")
     edges = {"south": mesh.lat[0], "north": mesh.lat[-1], "west": mesh.lon[0], "east": mesh.lon[-1]}
     if any(abs((getattr(nest, key) - edge + 180) % 360 - 180) > 1e-6 for key, edge in edges.items()):
-        log.info("The nest lies on the grid's lines: {south:g}° to {north:g}°N, {west:g}° to {east:g}°E.".format(**edges))
+        log.info(
+            "The nest lies on the grid's lines: {south:g}° to {north:g}°N, {west:g}° to {east:g}°E.".format(**edges)
+        )
     return case.changed(Nest, substeps=substeps, **edges)
 
 

@@ -35,10 +35,14 @@ def covers_north(analysis: xr.Dataset) -> bool:
 def check_analysis(start: Start) -> None:
     missing = lacking(start.analysis)
     if missing or not covers_north(start.analysis):
-        fault = f"too few levels of {', '.join(missing)}" if missing else "the grid does not cover 30° to 70°N all round"
+        fault = (
+            f"too few levels of {', '.join(missing)}" if missing else "the grid does not cover 30° to 70°N all round"
+        )
         raise InputError(f"{start.source}: {fault}. The grid-point model needs {NEEDS}.")
     if not has(start.analysis, "hus") or not levels_of(start.analysis, "hus").size:
-        log.warning(f"{start.source} has no humidity aloft; assuming 77% at the ground, falling linearly with pressure.")
+        log.warning(
+            f"{start.source} has no humidity aloft; assuming 77% at the ground, falling linearly with pressure."
+        )
 
 
 def air_at_rest(mesh: Mesh) -> dict[str, Array]:
