@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from blinova.charts.maps import View, draw_field, new_maps
+from blinova.charts.maps.scales import Scale
 from blinova.charts.sections import section_figure
 from blinova.charts.style import INK, RED, new_figure
 
@@ -68,8 +69,9 @@ def nest_figure(result: xr.Dataset, nest: xr.Dataset) -> "Figure":
     figure, maps = new_maps(View.polar(edge=min(20, float(fine["lat"][0]))), 1, 2, title=title, width=4.6)
     lat, lon = (each.to_numpy() for each in xr.broadcast(fine["lat"], fine["lon"]))
     outline = [np.concatenate([each[0], each[:, -1], each[-1, ::-1], each[::-1, 0]]) for each in (lat, lon)]
+    scale = Scale.of(coarse, coarse.to_numpy())
     for chart, field, name in zip(maps, (coarse, fine), ("Main grid", "Nest"), strict=True):
-        draw_field(chart, field)
+        draw_field(chart, field, scale)
         chart.line(outline[0], outline[1], color=RED, linewidth=1.5)
         chart.title(name)
     return figure
