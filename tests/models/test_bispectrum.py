@@ -116,6 +116,7 @@ def test_the_tide_at_vlissingen_is_locked_to_its_overtides(external):
         (lambda table: table.assign(wind=1.0), "column must name"),
         (lambda table: table.assign(level=3.0), "does not vary"),
         (lambda table: table[["level"]], "step_hours must be given"),
+        (lambda table: table.assign(level=1e-200 * table.level), "does not vary"),
         (lambda table: table[:300], "2 are needed"),
         (lambda table: pd.concat([table, table[:1]]), "given twice"),
         (lambda table: table.assign(level=[*table.level[1:], "high"]), "Row 399.*'high'"),

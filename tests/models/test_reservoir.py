@@ -196,3 +196,8 @@ def test_a_sounding_without_a_depth_is_reported_and_makes_no_island(caplog):
     soundings = pd.DataFrame({"x": [500, *x], "y": [500, *y], "depth": [np.nan, *[5] * 100]})
     assert blinova.reservoir(soundings, cell_size=50, hours=0.001).depth.min() == pytest.approx(5)
     assert "left out: row 0." in caplog.text
+
+
+def test_a_bed_without_water_is_refused():
+    with pytest.raises(blinova.InputError, match="no depth reaches"):
+        blinova.reservoir(pd.DataFrame({"x": [0, 9, 0, 9], "y": [0, 0, 9, 9], "depth": 1e-9}))

@@ -161,7 +161,7 @@ def compute(case: Case) -> xr.Dataset:
     segments, count = segments[is_whole], int(is_whole.sum())
     if count < 2:
         raise settings.fault("segment", f"leaves {count} without gaps in {values.size} samples; 2 are needed. Lower it")
-    if not np.ptp(segments, axis=1).any():
+    if np.ptp(segments, axis=1).max() < 1e-50:
         raise settings.fault("file", "holds a record that does not vary")
     window = np.hanning(settings.segment + 1)[:-1] if settings.taper == "hann" else np.ones(settings.segment)
     result = _spectra(segments - segments.mean(1, keepdims=True), window, step, unit)

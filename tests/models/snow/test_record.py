@@ -4,6 +4,7 @@ import pytest
 
 import blinova
 from blinova.errors import InputError
+from blinova.models.snow import MODEL
 
 ZONES = pd.DataFrame({"height": [2000], "area": [1]})
 
@@ -120,3 +121,8 @@ def test_the_extremes_stand_in_for_the_mean_temperature(record):
     table = record([9, 0, 0], [-5, 1, 3])
     extremes = table.assign(TMAX=table.temperature + 4, TMIN=table.temperature - 4).drop(columns="temperature")
     assert blinova.snow(extremes).water_equivalent.equals(blinova.snow(table).water_equivalent)
+
+
+def test_an_efficiency_that_is_not_defined_is_not_printed(record):
+    result = blinova.snow(record([3, 3], -20).assign(water_equivalent=0))
+    assert MODEL.headline(result)[-1].endswith("uncorrected error 4.7 mm.")

@@ -112,8 +112,8 @@ def _read_soundings(source: Source) -> pd.DataFrame:
         if not {"x", "y"} <= set(source.variables):
             raise InputError(f"{source.encoding['source']}: depth needs the coordinates x and y, in metres.")
     table = read_table(source, _COLUMNS)
-    if not (table["depth"] > 0).any():
-        raise InputError(f"{table.attrs['source']}: no depth is above zero. Depth counts downwards from the surface.")
+    if not (table["depth"] >= 0.01).any():
+        raise InputError(f"{table.attrs['source']}: no depth reaches 0.01 m. Depth counts downwards from the surface.")
     if (is_repeat := table.duplicated(["x", "y"]) & ~table.duplicated()).any():
         raise row_fault(table, is_repeat.idxmax(), "this point already has another depth. Keep one of the two")
     return table

@@ -33,7 +33,8 @@ def headline(result: xr.Dataset) -> list[str]:
             unit = "m" if what == "snow_line" else "mm"
             medians = rows.groupby("model", sort=False)[["rmse (mm)", "efficiency"]].median()
             parts = [
-                f"{model} error {row.iloc[0]:.1f} {unit}, efficiency {row.iloc[1]:.2f}"
+                f"{model} error {row.iloc[0]:.1f} {unit}"
+                + (f", efficiency {row.iloc[1]:.2f}" if np.isfinite(row.iloc[1]) else "")
                 for model, row in medians.iterrows()
             ]
             over = f", median of {rows.place.nunique()}" if rows.place.nunique() > 1 else ""
