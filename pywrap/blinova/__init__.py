@@ -9,6 +9,7 @@ from blinova.models.registry import CALCULATIONS as _CALCULATIONS
 if TYPE_CHECKING:
     from blinova.charts.isolines import Isolines, isolines
     from blinova.formats.fields import open_fields
+    from blinova.models.physics_alone import column_physics
     from blinova.models.runoff_frequency.distribution import kritsky_menkel
     from blinova.porting.comparison import compare
     from blinova.runner.many.hindcasting import hindcast
@@ -22,6 +23,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "Isolines": "charts.isolines",
     "Model": "runner.model",
+    "column_physics": "models.physics_alone",
     "compare": "porting.comparison",
     "hindcast": "runner.many.hindcasting",
     "isolines": "charts.isolines",
@@ -36,6 +38,7 @@ __all__ = [
     "Isolines",
     "Model",
     "RunError",
+    "column_physics",
     "compare",
     "hindcast",
     "isolines",

@@ -43,7 +43,7 @@ def peak_memory(folder: str) -> None:
     """The peak of all children so far, so the shorter run goes first."""
     for days in (1, 10):
         keys = ["spectral.truncation=170", "spectral.layers=26", f"run.hours={24 * days}", "output.report=F"]
-        command = [sys.executable, "-m", "blinova", "run", str(NAMELIST), "-o", folder, "--overwrite", "--threads", "2"]
+        command = [sys.executable, "-m", "blinova", "run", str(NAMELIST), "-o", folder, "--overwrite"]
         subprocess.run([*command, *(f"--set={key}" for key in keys)], check=True, stdout=subprocess.DEVNULL)
         megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
         print(f"Peak memory, T170, 26 layers, {days} days: {megabytes:.0f} MB", flush=True)

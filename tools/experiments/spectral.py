@@ -123,7 +123,7 @@ def starts() -> None:
             result = run("spectral-ten-days", spectral__filter_hours=span, **hourly)
             noise, bending = result["pressure_noise"] * 108, abs(result["ps"].diff("time", 2)).mean() / 100
             print(
-                f"{sample}, span {span}: {noise[0]:.2f} hPa/3 h at first, {noise.mean():.2f} in 6 h; {bending:.2f} hPa/h2"
+                f"{sample}, span {span}: {noise[0]:.2f} hPa/3 h, then {noise.mean():.2f}; {bending:.2f} hPa/h2"
             )
         for truncation in (21, 42, 85):
             result = run("spectral-ten-days", initial__file=sample, spectral__truncation=truncation)
