@@ -46,8 +46,7 @@ def extend_to_globe(field: xr.DataArray, *, fill: bool = False) -> xr.DataArray:
     smoothly. Any other is refused, unless `fill` is set.
     """
     field = _without_padding(horizontal_last(field))
-    if not covers_enough(field):
-        raise _too_small(field)
+    require_enough(field)
     lat, planes = field["lat"].values.astype(float), np.asarray(field.values, float).reshape(-1, *field.shape[-2:])
     if not np.isfinite(planes).all():
         empty = ~np.isfinite(planes).any(axis=(1, 2), keepdims=True)
@@ -91,9 +90,12 @@ def _may_be_underground(field: xr.DataArray) -> xr.DataArray:
     return (xr.DataArray(near, dims=("lat", "lon")) > heights - _CLEARANCE_METRES) & has_data
 
 
-def _too_small(field: xr.DataArray) -> InputError:
+def require_enough(field: xr.DataArray) -> None:
+    """Raise InputError unless the field's grid can be extended to the globe."""
+    if covers_enough(horizontal_last(field)):
+        return
     lat, lon = field["lat"].values, field["lon"].values
-    return InputError(
+    raise InputError(
         f"{source_of(field)}: {field.name} covers only latitudes {lat.min():.4g} to {lat.max():.4g} and longitudes "
         f"{lon.min():.4g} to {lon.max():.4g}{'' if lat.ndim == 1 else ', on a projected grid'}. A global model needs a "
         "latitude-longitude grid that goes all the way round and covers at least 30° to 70° of one hemisphere."

@@ -52,3 +52,12 @@ def balanced_streamfunction(
         damped = np.linalg.solve(matrix.T @ matrix + width**2 * np.eye(used.size), matrix.T)
         solution[:, used] = (target[:, used] * scale) @ (2 * damped - damped @ matrix @ damped).T / scale
     return solution.reshape(np.shape(height))
+
+
+def gradient_wind_height(sphere: Sphere, vorticity: Spectrum, constants: Constants) -> Spectrum:
+    """Nonlinear balance: the height, with a mean of zero, under which a rotational flow gains no divergence."""
+    u, v = sphere.winds_to_grid(vorticity, 0 * vorticity)
+    absolute = sphere.to_grid(vorticity) + 2 * constants.rotation * sphere.sine[:, None]
+    curl, _ = sphere.winds_to_spectral(absolute * u, absolute * v)
+    head = sphere.inverse_laplacian * curl - sphere.to_spectral((u**2 + v**2) / 2)
+    return np.asarray(head * (sphere.degree > 0) * constants.radius**2 / constants.gravity)

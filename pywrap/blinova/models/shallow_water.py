@@ -7,7 +7,7 @@ from blinova.formats.select import has
 from blinova.kernels.library import Array
 from blinova.kernels.sphere import Spectrum, Sphere
 from blinova.models import flows, harmonic
-from blinova.models.balance import balanced_streamfunction
+from blinova.models.balance import balanced_streamfunction, gradient_wind_height
 from blinova.models.barotropic.base import BarotropicForecast
 from blinova.models.groups import Initial
 from blinova.models.initial import Start, given_time, idealised_case
@@ -83,7 +83,7 @@ class ShallowWaterForecast(OneLayerForecast):
         if name in ("williamson_6", "rossby_haurwitz"):
             streamfunction = sphere.to_spectral(flows.rossby_haurwitz(sphere.lat, sphere.lon, c))
             vorticity = sphere.laplacian * streamfunction / c.radius**2
-            surface = self._balancing(vorticity)
+            surface = gradient_wind_height(sphere, vorticity, c)
             surface[0] += 8000 - _at_pole(sphere, surface)
             return vorticity, surface
         speed, equator = {
@@ -93,20 +93,11 @@ class ShallowWaterForecast(OneLayerForecast):
         wind = flows.galewsky_wind(np.radians(sphere.lat)) if name == "galewsky" else speed * sphere.cosine
         u = np.broadcast_to(wind[:, None] / c.radius, sphere.shape)
         vorticity, _ = sphere.winds_to_spectral(u, 0 * u)
-        surface = self._balancing(vorticity)
+        surface = gradient_wind_height(sphere, vorticity, c)
         surface[0] = equator - (c.radius * c.rotation * speed + speed**2 / 2) / (3 * c.gravity)
         if name == "galewsky" and self.case[Initial].perturbed:
             surface += sphere.to_spectral(flows.galewsky_bump(sphere.lat, sphere.lon))
         return vorticity, surface
-
-    def _balancing(self, vorticity: Spectrum) -> Spectrum:
-        """The height, with a mean of zero, under which the flow gains no divergence."""
-        sphere, c = self.sphere, self.constants
-        u, v = sphere.winds_to_grid(vorticity, 0 * vorticity)
-        absolute = sphere.to_grid(vorticity) + 2 * c.rotation * sphere.sine[:, None]
-        curl, _ = sphere.winds_to_spectral(absolute * u, absolute * v)
-        head = sphere.inverse_laplacian * curl - sphere.to_spectral((u**2 + v**2) / 2)
-        return np.asarray(head * (sphere.degree > 0) * c.radius**2 / c.gravity)
 
     def outputs(self) -> dict[str, xr.Dataset]:
         sphere, c = self.sphere, self.constants

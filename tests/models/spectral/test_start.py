@@ -92,3 +92,24 @@ def test_the_ncep_case(external):
     files = [external / "ncep-2022" / f"{name}.nc" for name in ("hgt", "air", "uwnd", "vwnd")]
     assert rmse(run(files), files)[0] <= 5
     assert (rmse(run(files, 72, filter_hours=None), files)[[24, 48, 72]] <= [23, 42, 66]).all()
+
+
+def test_a_projected_grid_is_refused(gfs):
+    fields = gfs[["zg"]].sel(plev=[500, 850], lat=slice(30, 60), lon=slice(0, 40)).load()
+    lat, lon = np.meshgrid(fields["lat"], fields["lon"], indexing="ij")
+    fields = fields.drop_vars(["lat", "lon"]).rename(lat="y", lon="x")
+    fields = fields.assign_coords(lat=(("y", "x"), lat + 0.1 * lon), lon=(("y", "x"), lon + 0.1 * lat))
+    with pytest.raises(blinova.InputError, match="on a projected grid"):
+        blinova.Model({"run": {"model": "spectral"}, "initial": {"file": fields}, "spectral": {"truncation": 10}})
+
+
+@pytest.mark.parametrize("anchor", ["winds", "one height"])
+def test_temperatures_need_no_more_than_winds_or_one_height(anchor, gfs, whole):
+    parts = [gfs[["ta", "ua", "va"]]] if anchor == "winds" else [gfs[["ta"]], gfs[["zg"]].sel(plev=[850])]
+    miss = (run(parts, levels=[500])["zg"] - whole["zg"].sel(plev=[500])).sel(lat=slice(20, 90))
+    assert np.sqrt((miss**2).mean()) < 20
+
+
+def test_the_stratosphere_alone_is_refused(gfs):
+    with pytest.raises(blinova.InputError, match="reaches down only to 200 hPa"):
+        run(gfs.sel(plev=slice(0, 200)), truncation=10)

@@ -5,6 +5,7 @@ analysed heights meet the model's ground. So the model's heights are the analysi
 pressure force.
 """
 
+import logging
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,20 +17,29 @@ from blinova.kernels.library import Array
 from blinova.kernels.physics import saturation_humidity
 from blinova.kernels.primitive import Layers
 from blinova.kernels.sphere import Sphere
-from blinova.models.balance import balanced_streamfunction
+from blinova.models.balance import balanced_streamfunction, gradient_wind_height
 from blinova.models.initial import Start
 from blinova.models.spectral.air import Air, lightening
 from blinova.models.spectral.profiles import Heights, Profile, completed, read_profile
 from blinova.models.spectral.settings import Spectral
 from blinova.namelist.constants import Constants
 
-NEEDS = "heights on two or more levels, or temperatures on as many with surface pressure"
+NEEDS = "heights on two or more levels, or temperatures on as many with a height, sea-level pressure or winds"
 STRATOSPHERIC_HUMIDITY = 3e-6
+HIGHEST_BASE = 400e2
+"""In Pa: the lower atmosphere cannot be made up from levels that all lie above this."""
+MEAN_SEA_LEVEL_PRESSURE = 1011e2
+BALANCED_LEVELS = np.array([700e2, 500e2, 300e2])
+"""Where the wind gives the heights, for want of any: clear of most friction, and below the tropopause."""
+
+log = logging.getLogger(__name__)
 
 
 def has_mass_field(analysis: xr.Dataset) -> bool:
     has_ground = has(analysis, "psl") or (has(analysis, "ps") and has(analysis, "orog"))
-    return levels_of(analysis, "zg").size >= 2 or (has_ground and levels_of(analysis, "ta").size >= 2)
+    heights = levels_of(analysis, "zg").size
+    has_anchor = has_ground or heights > 0 or has_winds(analysis)
+    return heights >= 2 or (has_anchor and levels_of(analysis, "ta").size >= 2)
 
 
 def has_winds(analysis: xr.Dataset) -> bool:
@@ -69,12 +79,29 @@ class Columns:
             raise Spectral.fault("start_levels", f"must leave {NEEDS}")
         if temperature.values.min() <= 0:
             raise InputError(f"{self._start.source}: heights do not rise as pressure falls. Check the levels.")
+        if (base := np.exp(max(each.log_pressure[-1] for each in (height, temperature) if each))) < HIGHEST_BASE - 1:
+            raise InputError(
+                f"{self._start.source}: the start reaches down only to {base / 100:.0f} hPa. "
+                f"Add a level at {HIGHEST_BASE / 100:g} hPa or below."
+            )
         heights = Heights(completed(temperature), scale)
         if height is not None and (len(height.values) > 1 or not self._ground()):
             return heights.through(height)
-        if not (ground := self._ground()):
+        if ground := self._ground():
+            return heights.through_ground(*ground)
+        if not has_winds(self._start.analysis):
             raise Spectral.fault("start_levels", f"must leave {NEEDS}")
-        return heights.through_ground(*ground)
+        return self._in_balance(heights)
+
+    def _in_balance(self, heights: Heights) -> Heights:
+        """Each column raised or lowered to balance the wind, and all to the Earth's mean sea-level pressure."""
+        log.info(f"{self._start.source} has no heights, so they are taken from its temperatures and winds.")
+        sphere, nodes = self._sphere, np.log(BALANCED_LEVELS)[:, None, None]
+        vorticity, _ = sphere.winds_to_spectral(*(self._read(name).at(nodes) for name in ("ua", "va")))
+        balanced = sphere.to_grid(gradient_wind_height(sphere, vorticity / self._constants.radius, self._constants))
+        sea_level = np.log(np.full(sphere.shape, MEAN_SEA_LEVEL_PRESSURE))
+        height = heights.at(sea_level[None])[0] + (balanced - heights.at(nodes)).mean(axis=0)
+        return heights.through_ground(sea_level, height - sphere.mean(height))
 
     def _ground(self) -> tuple[Array, Array] | None:
         """ln p, and the height at which the analysis has that pressure."""

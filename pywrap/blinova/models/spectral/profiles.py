@@ -8,7 +8,7 @@ import xarray as xr
 
 from blinova.errors import InputError
 from blinova.formats.select import require_complete
-from blinova.grids.extend import extend_to_globe
+from blinova.grids.extend import extend_to_globe, require_enough
 from blinova.grids.regrid import regrid
 from blinova.grids.vertical import Interpolation, integral
 from blinova.kernels.library import Array
@@ -43,6 +43,7 @@ def read_profile(start: Start, variable: str, sphere: Sphere, levels: Sequence[f
     field = start.field(variable)
     if "plev" not in field.coords:
         raise InputError(f"{start.source}: {variable} is not on pressure levels, as the spectral model needs it.")
+    require_enough(field)
     field = field if "plev" in field.dims else field.expand_dims("plev")
     field = field.dropna("plev", how="all").dropna("lat", how="all")
     if levels:
