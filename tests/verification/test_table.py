@@ -216,3 +216,26 @@ def test_the_command_refuses_analyses_of_other_dates(cli):
     outcome = cli("verify", "sample:era5-2017", "sample:era5-1959")
     assert (outcome.status, outcome.out) == (2, "")
     assert "sample:era5-1959" in outcome.err
+
+
+def test_a_table_of_stations_may_be_the_analysis(tmp_path, cli):
+    heights(lambda days, *_: 10 * days).to_netcdf(tmp_path / "forecast.nc")
+    rows = [f"2021-02-15 00:00,{lat},{lon},550.4" for lat, lon in [(40, 10), (50, 100), (60, -70)]]
+    (tmp_path / "sondes.csv").write_text("\n".join(["time,lat,lon,H 500 (dam)", *rows]))
+    outcome = cli("verify", tmp_path / "forecast.nc", tmp_path / "sondes.csv", "--region", "NH")
+    assert value(pd.read_csv(io.StringIO(outcome.out)), "bias", region="nh") == pytest.approx(6)
+
+
+def test_a_variable_may_be_asked_for_by_the_name_in_its_file():
+    analysis = heights(wave).rename(zg="hgt")
+    assert set(verify(heights(wave), analysis, variables=["hgt"], levels=[500])["variable"]) == {"zg"}
+    with pytest.raises(InputError, match=r"do not share ta\. "):
+        verify(heights(wave), analysis, variables=["ta"], levels=[500])
+
+
+def test_a_climatology_by_season_serves_and_one_along_another_axis_is_refused():
+    level = heights(lambda *_: 0)
+    seasons = level.isel(time=0, drop=True) + xr.DataArray([30, 7, 20, 10], {"season": ["JJA", "DJF", "MAM", "SON"]})
+    assert value(verify(level, level, climatology=seasons), "bias", "climatology") == pytest.approx(7)
+    with pytest.raises(InputError, match="along decade"):
+        verify(level, level, climatology=seasons.rename(season="decade"))

@@ -12,7 +12,7 @@ from blinova.formats.pieces import HORIZONTAL
 from blinova.formats.times import parse_time, time_text
 from blinova.formats.variables import AT_SURFACE, KNOWN
 
-__all__ = ["has", "levels_of", "parse_time", "require_complete", "select", "source_of"]
+__all__ = ["has", "held_name", "levels_of", "parse_time", "require_complete", "select", "source_of"]
 
 
 def source_of(data: xr.Dataset | xr.DataArray) -> str:
@@ -81,13 +81,17 @@ def _place(field: xr.DataArray) -> str:
     return f" at {', '.join(parts)}" if parts else ""
 
 
-def _name_in(dataset: xr.Dataset, variable: str) -> str:
-    """Users may also ask for a variable by the name that their file gives it."""
+def held_name(dataset: xr.Dataset, variable: str) -> str | None:
+    """Our name for a variable of the dataset, which users may also ask for by the name that their file gives it."""
     if variable in dataset.data_vars:
         return variable
     stored = {str(each.encoding.get("stored_name")).lower(): str(name) for name, each in dataset.data_vars.items()}
     name = stored.get(variable.lower()) or names.recognise(variable, {}, layered=False)[0]
-    if name is not None and name in dataset.data_vars and variable not in KNOWN:
+    return name if name in dataset.data_vars and variable not in KNOWN else None
+
+
+def _name_in(dataset: xr.Dataset, variable: str) -> str:
+    if (name := held_name(dataset, variable)) is not None:
         return name
     meaning = f" ({KNOWN[variable].long_name.lower()})" if variable in KNOWN else ""
     held = sorted(map(str, dataset.data_vars), key=lambda name: name not in KNOWN)

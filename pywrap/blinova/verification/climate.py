@@ -4,12 +4,15 @@ import numpy as np
 import xarray as xr
 
 from blinova.errors import InputError
+from blinova.formats.pieces import HORIZONTAL
 from blinova.formats.times import Times, time_text
 from blinova.verification.scores import Values
 from blinova.verification.times import to_seconds
 
 YEAR = 366
 MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+SEASONS = np.roll(np.repeat(["DJF", "MAM", "JJA", "SON"], 3), -1)
+"""Of each month, as xarray names them."""
 WIDEST_GAP_DAYS = 32
 FARTHEST_DAYS = 16
 
@@ -46,8 +49,16 @@ def normal(field: xr.DataArray, time: np.datetime64, source: str = "The climatol
     day = day_of_year(to_seconds(time))[0]
     if "hour" in field.dims:
         field = field.isel(hour=int(np.abs((field["hour"].to_numpy() - day % 1 * 24 + 12) % 24 - 12).argmin()))
-    field = field.squeeze([name for name in ("time", "month", "dayofyear") if field.sizes.get(name) == 1], drop=True)
-    if not {"time", "month", "dayofyear"} & set(field.dims):
+    field = field.squeeze([name for name in field.dims if name not in HORIZONTAL and field.sizes[name] == 1], drop=True)
+    if "season" in field.dims and (season := SEASONS[months_of(to_seconds(time))[0]]) in field["season"].values:
+        field = field.sel(season=season)
+    others = [str(name) for name in field.dims if name not in (*HORIZONTAL, "member")]
+    if others not in ([], ["time"], ["month"], ["dayofyear"]):
+        raise InputError(
+            f"{source} has {field.name} along {' and '.join(others)}, which gives no one normal for {time_text(time)}. "
+            "Give one by time, month, dayofyear or season, or a single mean field."
+        )
+    if not others:
         return field
     dimension, days = _days_held(field)
     if dimension == "dayofyear":

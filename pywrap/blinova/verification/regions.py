@@ -43,6 +43,7 @@ def parse_regions(texts: Iterable[str] | str | None) -> dict[str, Region]:
     found = {}
     for text in [texts] if isinstance(texts, str) else texts or REGIONS:
         name, is_box, bounds = (part.strip() for part in str(text).partition("="))
+        name = name if is_box else name.lower()
         if not is_box and name not in REGIONS:
             raise InputError(f"There is no region '{name}'. {suggestion(name, REGIONS)} {BOX_FORM}")
         if is_box and (not name or name in found or name in REGIONS):

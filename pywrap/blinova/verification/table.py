@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ import xarray as xr
 
 from blinova.errors import InputError
 from blinova.formats.fields import open_fields
+from blinova.formats.select import held_name
 from blinova.formats.times import time_text
+from blinova.grids.stations.reports import open_any
 from blinova.verification import ensemble, scores, times
 from blinova.verification.pairing import Pair, Pairing, at_level, levels_of, map_variables, named, one_member
 from blinova.verification.regions import Region, is_cyclic, parse_regions, region_weights
@@ -50,7 +53,9 @@ def verify(
 ) -> pd.DataFrame:
     """Score a forecast, persistence and the climatology against analyses, weighted by area.
 
-    The inputs are datasets or files. The start is the forecast's `init_time`, or else its first time. Scores are taken
+    The inputs are datasets or files; the analyses may be a table of stations.
+
+    The start is the forecast's `init_time`, or else its first time. Scores are taken
     on the forecast's grid, where all the inputs have data. `regions` are "nh", "sh", "tropics", "global" (the default
     is all four) or boxes such as "europe=35,75,-12.5,42.5": south, north, west and east. `waves` adds the
     error by wavenumber; a pair of numbers also sets the highest m and n - m of the long waves, by default 4 and 4.
@@ -59,8 +64,30 @@ def verify(
     A score that is undefined has no row. Several starts give their mean; an ensemble is scored by its mean, CRPS and
     spread.
     """
+    starts, rows = _prepared(forecast, analysis, climatology, regions, variables, levels, waves)
+    table = pd.DataFrame(rows, columns=COLUMNS)
+    if starts > 1:
+        return table.groupby(KEYS, sort=False, dropna=False, as_index=False)[["value"]].mean()
+    return table
+
+
+def require_verifiable(forecast: Any, analysis: Any, climatology: Any, regions: Iterable[str], waves: bool) -> None:
+    """Raise what `verify` would, for the price of its first score."""
+    _prepared(forecast, analysis, climatology, regions, None, None, waves)
+
+
+def _prepared(
+    forecast: Any,
+    analysis: Any,
+    climatology: Any,
+    regions: Iterable[str] | None,
+    variables: Iterable[str] | None,
+    levels: Iterable[float] | None,
+    waves: bool | tuple[int, int],
+) -> tuple[int, Iterator[tuple[Any, ...]]]:
+    """The number of starts, and the rows of all of them. Only the first row has been worked out."""
     areas = parse_regions(regions)
-    analysis = open_fields(analysis)
+    analysis = open_any(analysis)
     if isinstance(forecast, xr.Dataset):  # opening it drops the number of a lone member
         analysis = one_member(analysis, forecast)
     forecast = open_fields(forecast)
@@ -69,16 +96,13 @@ def verify(
     fields = _chosen_fields(pairings[0], variables, levels)
     _check_times(pairings)
     longest = _long_waves(waves, pairings[0])
-    rows = [row for pairing in pairings for row in _rows(pairing, fields, areas, longest)]
-    table = pd.DataFrame(rows, columns=COLUMNS)
-    if table.empty:
+    rows = (row for pairing in pairings for row in _rows(pairing, fields, areas, longest))
+    if (first := next(rows, None)) is None:
         raise InputError(
             f"{named(forecast, 'forecast')} and the analysis have no point with data in common in the "
             f"region{'s' * (len(areas) > 1)} {', '.join(areas)}. Choose a region that both cover."
         )
-    if len(pairings) > 1:
-        return table.groupby(KEYS, sort=False, dropna=False, as_index=False)[["value"]].mean()
-    return table
+    return len(pairings), chain([first], rows)
 
 
 def each_start(forecast: xr.Dataset) -> list[xr.Dataset]:
@@ -93,11 +117,12 @@ def _chosen_fields(
 ) -> list[tuple[str, float | None]]:
     fields = pairing.shared_fields()
     names = [variables] if isinstance(variables, str) else list(variables or ())
+    names = [held_name(pairing.forecast, name) or held_name(pairing.analysis, name) or name for name in names]
     wanted = [] if levels is None else np.ravel(np.asarray(levels, dtype=float)).tolist()
     fields = [(name, level) for name, level in fields if not names or name in names]
     fields = [(name, level) for name, level in fields if not wanted or level is None or level in wanted]
     lacking = [name for name in names if name not in dict(fields)]
-    lacking += [f"{level:g} hPa" for level in wanted if level not in [each for _, each in fields]]
+    lacking = lacking or [f"{level:g} hPa" for level in wanted if level not in [each for _, each in fields]]
     if lacking or not fields:
         raise InputError(
             f"The forecast and the analysis do not share {' or '.join(lacking) or 'any field'}. "
@@ -132,7 +157,7 @@ def _check_times(pairings: list[Pairing]) -> None:
 
 
 def _long_waves(waves: bool | tuple[int, int], pairing: Pairing) -> tuple[int, int] | None:
-    if waves is False:
+    if waves is False or waves is None:
         return None
     if not is_cyclic(pairing.grid):
         raise InputError("The error by wavenumber needs a latitude-longitude grid that goes all the way round.")

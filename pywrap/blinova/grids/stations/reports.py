@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -59,6 +60,7 @@ def _holds_table(path: Path) -> bool:
 
 def open_any(sources: Source) -> xr.Dataset:
     """Fields, or tables of reports."""
+    sources = list(sources) if isinstance(sources, Iterator) else sources
     return open_reports(sources) if is_table(sources) else open_fields(sources)
 
 
