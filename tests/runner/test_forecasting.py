@@ -182,6 +182,10 @@ def test_a_file_of_the_user_is_never_replaced(tmp_path):
         ("output.levels=850", "only 500 hPa"),
         ("verify.file=sample:gfs", "none of the output times"),
         ("verify.regions=moon", "moon"),
+        ("verify.regions='speck=1,1.1,1,1.1'", "no point with data in common"),
+        ("verify.climatology=sample:relief", "has none of the fields scored"),
+        ("verify.climatology=sample:z500-februaries barotropic.level=850", "has none of the fields scored"),
+        ("run.output_hours=1e-9 run.hours=1e-7", "at least a millisecond"),
         ("run.hours=1e7 run.output_hours=1", "limit is 1000000"),
         ("run.hours=9e5 run.output_hours=1 barotropic.truncation=213", "GB of output"),
     ],
@@ -225,3 +229,28 @@ def test_help_loads_no_large_library():
     modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "blinova.cli.main" in modules
     assert not {"xarray", "matplotlib", "eccodes", "numpy"} & set(modules)
+
+
+def test_a_run_from_a_ring_is_scored_only_there(tmp_path):
+    analysis = blinova.open_fields("sample:era5-2017").isel(member=0)
+    ring = analysis.sel(lat=slice(30, 72))
+    blinova.run(case() | {"initial": {"file": ring}, "verify": {"file": analysis}}, tmp_path / "globe").close()
+    blinova.run(case() | {"initial": {"file": ring}, "verify": {"file": ring}}, tmp_path / "ring").close()
+    scores = pd.read_csv(tmp_path / "globe" / "scores.csv")
+    assert set(scores["region"]) == {"nh", "global"}
+    pd.testing.assert_frame_equal(scores, pd.read_csv(tmp_path / "ring" / "scores.csv"))
+
+
+@pytest.mark.parametrize("start", ["0850-01-01", "2261-12-31T18:00", "2300-01-01"])
+def test_dates_beyond_the_span_of_nanoseconds_are_kept(start, tmp_path):
+    settings = case("shallow_water", 2450, copies=["records"]) | {"initial": {"case": "rest", "time": start}}
+    overrides = {"run.output_hours": 1225, "shallow_water.truncation": 5, "shallow_water.step_minutes": 120}
+    expected = np.datetime64(start, "s") + np.array([0, 1225, 2450], "timedelta64[h]")
+    with blinova.run(settings, tmp_path, overrides=overrides) as result:
+        for each in (result, blinova.run(settings, overrides=overrides), blinova.open_fields(tmp_path / "result.nml")):
+            np.testing.assert_array_equal(each["time"], expected)
+
+
+def test_a_member_of_an_analysis_that_has_none_is_mentioned(caplog):
+    blinova.run(case(hours=0) | {"initial": {"file": "sample:era5-1959", "member": 3}})
+    assert "is not an ensemble" in caplog.text

@@ -5,6 +5,7 @@ in one four-byte word. The values are written first and the count after, so a re
 """
 
 import os
+import warnings
 from pathlib import Path
 
 import netCDF4
@@ -18,7 +19,24 @@ COUNT_OFFSET = 4
 
 def open_result(path: Path) -> xr.Dataset:
     """One of our own files, as it stands. Values are read when they are used, and are not kept."""
-    return xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+    return decoded(xr.open_dataset(path, engine="netcdf4", decode_cf=False, cache=False))
+
+
+def decoded(stored: xr.Dataset) -> xr.Dataset:
+    """Times are NumPy's: in nanoseconds, or in seconds outside the years 1678 to 2261 that those span."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", xr.SerializationWarning)
+        dataset = xr.decode_cf(stored, decode_timedelta=False)
+    if (
+        "time" not in dataset.coords
+        or dataset["time"].dtype != object
+        or "since" not in stored["time"].attrs.get("units", "")
+    ):
+        return dataset
+    whole = stored.assign_coords(time=stored["time"].copy(data=stored["time"].to_numpy().round()))
+    dataset = xr.decode_cf(whole, decode_times=xr.coders.CFDatetimeCoder(time_unit="s"), decode_timedelta=False)
+    dataset.set_close(stored.close)
+    return dataset
 
 
 class Series:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from blinova.errors import InputError, suggestion
 from blinova.formats.select import parse_time, select, source_of
-from blinova.formats.times import time_text
+from blinova.formats.times import UNDATED, time_text
 from blinova.grids.extend import extend_to_globe
 from blinova.grids.regrid import regrid
 from blinova.grids.stations.analysis import analysed_fields
@@ -16,9 +16,6 @@ from blinova.grids.stations.reports import open_any
 from blinova.kernels.library import Array
 from blinova.models.groups import Initial
 from blinova.namelist.case import Case
-
-UNDATED = np.datetime64("2000-01-01T00:00", "s")
-"""The start of an idealised case, or of a file with no time, unless the user gives one."""
 
 log = logging.getLogger(__name__)
 
@@ -69,6 +66,8 @@ class Start:
             member = int(members[0])
             if members.size > 1:
                 log.info(f"{self.source} has {members.size} members; starting from member {member}.")
+        elif member is not None and "member" not in self.analysis.dims:
+            log.warning(f"{self.source} is not an ensemble, so initial.member = {member} chooses nothing.")
         return member
 
     def _time(self, case: Case) -> np.datetime64:

@@ -14,21 +14,29 @@ from blinova.formats.cf import describe
 from blinova.formats.fields import open_fields
 from blinova.formats.grads import write_grads
 from blinova.formats.records import write_records
-from blinova.formats.select import has, source_of
+from blinova.formats.select import source_of
 from blinova.formats.series import open_result
 from blinova.formats.tables import csv_bytes
 from blinova.formats.times import time_text
+from blinova.grids.regrid_regular import RegularGrid
+from blinova.grids.stations.reports import open_any
+from blinova.kernels.library import Array
 from blinova.models.forecast import Forecast
 from blinova.models.groups import Initial, Output, Run, Verify
 from blinova.models.initial import open_analysis
 from blinova.models.registry import SUMMARIES
 from blinova.namelist.case import Case
+from blinova.namelist.declare import Source, is_in_memory
 from blinova.runner.folder import RunFolder
 from blinova.runner.timeline import Timeline
 from blinova.verification import verify
+from blinova.verification.regions import ROUNDING
 from blinova.verification.summary import summary_lines
+from blinova.verification.table import require_verifiable
 
 _COPIERS: dict[str, Callable[..., object]] = {"grads": write_grads, "records": write_records}
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -47,12 +55,12 @@ class References:
         settings = case[Verify]
         if not (settings.file or case[Initial].file):
             raise Verify.fault("file", "must be given, since an idealised start has no analysis")
-        analysis = open_fields(settings.file) if settings.file else open_analysis(case)
-        references = cls(analysis, open_fields(settings.climatology) if settings.climatology else None, case)
-        start = timeline.clock.outputs()["result"]
-        time = _first_shared_time(timeline, start, analysis)
-        references.score(describe(start.expand_dims(time=[time])).assign_attrs(blinova_version=blinova.__version__))
-        return references
+        analysis = open_any(settings.file) if settings.file else open_analysis(case)
+        if settings.file and case[Initial].file and not _same_files(settings.file, case[Initial].file):
+            analysis = _within_start(analysis, open_analysis(case))
+        climatology = open_fields(settings.climatology) if settings.climatology else None
+        require_verifiable(_stand_in(timeline, analysis), analysis, climatology, settings.regions, settings.waves)
+        return cls(analysis, climatology, case)
 
     def score(self, result: xr.Dataset) -> pd.DataFrame:
         settings, member = self.case[Verify], self.case[Initial].member
@@ -61,11 +69,35 @@ class References:
         return verify(forecast, self.analysis, climatology=self.climatology, regions=regions, waves=settings.waves)
 
 
-def _first_shared_time(timeline: Timeline, outputs: xr.Dataset, analysis: xr.Dataset) -> np.datetime64:
+def _same_files(first: Sequence[Source], second: Sequence[Source]) -> bool:
+    return not any(map(is_in_memory, [*first, *second])) and first == second
+
+
+def _within_start(analysis: xr.Dataset, start: xr.Dataset) -> xr.Dataset:
+    """Beyond the latitudes of its start a forecast is made up, and is not scored."""
+    if "lat" not in start.dims or "lat" not in analysis.coords or analysis["lat"].ndim != 1:
+        return analysis
+    south, north = RegularGrid.of(start["lat"].to_numpy(), start["lon"].to_numpy()).span
+    lat = analysis["lat"].to_numpy()
+    inside = (lat >= south - ROUNDING) & (lat <= north + ROUNDING)
+    if inside.all():
+        return analysis
+    covered = f"{source_of(start)} covers only latitudes {south:g} to {north:g}"
+    if not inside.any():
+        raise Verify.fault("file", f"lies outside the start: {covered}")
+    log.info(f"{covered}, so only those are scored.")
+    return analysis.isel({analysis["lat"].dims[0]: np.flatnonzero(inside)})
+
+
+def _stand_in(timeline: Timeline, analysis: xr.Dataset) -> xr.Dataset:
+    """The starting fields, repeated at each time that will be scored."""
+    times = timeline.clock.core.start_time + np.union1d(0, _scored_seconds(timeline, analysis)).astype("timedelta64[s]")
+    fields = describe(timeline.clock.outputs()["result"])
+    return fields.expand_dims(time=times).assign_attrs(source="this run", blinova_version=blinova.__version__)
+
+
+def _scored_seconds(timeline: Timeline, analysis: xr.Dataset) -> Array:
     source, start = source_of(analysis), timeline.clock.core.start_time
-    fields = [str(name) for name, each in outputs.items() if each.ndim >= 2]
-    if not any(has(analysis, name) for name in fields):
-        raise Verify.fault("file", f"has none of the forecast's fields, {', '.join(fields)}: see {source}")
     times = np.atleast_1d(analysis["time"].values) if "time" in analysis.coords else np.array([], "datetime64[s]")
     leads = (times.astype("datetime64[s]") - start) / np.timedelta64(1, "s")
     shared = leads[np.isin(leads, timeline.output_seconds().round())]
@@ -73,10 +105,8 @@ def _first_shared_time(timeline: Timeline, outputs: xr.Dataset, analysis: xr.Dat
         held = f"runs from {time_text(times.min())} to {time_text(times.max())}" if times.size else "has no times"
         raise Verify.fault("file", f"has none of the output times from {time_text(start)} on: {source} {held}")
     if not shared.max() and timeline.end:
-        logging.getLogger(__name__).warning(
-            f"{source} has none of the later output times, so only the start is scored."
-        )
-    return np.datetime64(start + np.timedelta64(int(shared.min()), "s"))
+        log.warning(f"{source} has none of the later output times, so only the start is scored.")
+    return np.asarray(shared)
 
 
 def finish(

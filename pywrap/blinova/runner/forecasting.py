@@ -9,7 +9,7 @@ import xarray as xr
 from tqdm import tqdm
 
 from blinova.errors import InputError
-from blinova.formats.series import Series
+from blinova.formats.series import Series, decoded
 from blinova.models.groups import Run
 from blinova.namelist.case import Case, located
 from blinova.runner import checkpoint, finishing
@@ -35,7 +35,7 @@ def forecast_in_memory(case: Case, threads: int | None = None) -> xr.Dataset:
     if last := timeline.last():
         times.append(timeline.stamped(last["result"]))
     result = xr.concat(times, "time", data_vars="all", coords="minimal", compat="override", join="override")
-    return xr.decode_cf(result.assign_attrs(attributes(case)), decode_timedelta=False)
+    return decoded(result.assign_attrs(attributes(case)))
 
 
 def forecast_in_folder(case: Case, folder: RunFolder, threads: int | None = None) -> list[str]:

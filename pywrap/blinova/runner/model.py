@@ -8,8 +8,9 @@ import xarray as xr
 
 from blinova.errors import InputError, suggestion
 from blinova.formats.cf import describe
+from blinova.formats.times import time_text
 from blinova.kernels.library import Array
-from blinova.models.groups import LONGEST_HOURS
+from blinova.models.groups import LONGEST_HOURS, Run
 from blinova.runner.cases import CaseLike, load_case
 from blinova.runner.clock import Clock, with_rates
 
@@ -24,6 +25,9 @@ class Model:
         self, case: CaseLike, *, overrides: Mapping[str, Any] | None = None, threads: int | None = None
     ) -> None:
         self._clock = Clock(load_case(case, overrides), threads)
+
+    def __repr__(self) -> str:
+        return f"<Model '{self._clock.core.case[Run].model}' at hour {self.hours:g}, {time_text(self.time)}>"
 
     @property
     def hours(self) -> float:

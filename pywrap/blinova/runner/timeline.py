@@ -13,6 +13,7 @@ from blinova.runner.clock import Clock, accumulated, with_rates
 
 MOMENT = 1e-4
 """Times that differ by fewer seconds than this are the same time."""
+FINEST_STAMP = 1e-3
 MOST_OUTPUTS = 1_000_000
 
 
@@ -35,6 +36,8 @@ class Timeline:
         self._memory: dict[str, Array] = {}
         if self.regular_count > MOST_OUTPUTS:
             raise Run.fault("output_hours", f"gives {self.regular_count} output times, and the limit is {MOST_OUTPUTS}")
+        if self.interval < FINEST_STAMP:
+            raise Run.fault("output_hours", "must be 0 or at least a millisecond, since times are written to that")
         if (self._output.mean_from_hours or 0) > run.hours:
             raise Output.fault("mean_from_hours", f"is after the end of the run, at hour {run.hours:g}")
 
