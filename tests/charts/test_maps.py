@@ -8,6 +8,7 @@ from PIL import Image
 from blinova.charts.maps import View, height_chart, shaded_map
 from blinova.charts.maps.background import land_and_coast
 from blinova.charts.style import png_bytes
+from blinova.errors import InputError
 
 
 def field(lat, lon):
@@ -68,3 +69,8 @@ def test_a_height_chart_marks_the_low_in_decametres():
 def test_a_flat_or_empty_field_with_any_name_is_drawn(draw, value):
     figure = draw((GLOBE * 0 + value).assign_attrs(long_name=r"$\frac{$"))
     assert Image.open(io.BytesIO(png_bytes(figure))).convert("RGB").getpixel((0, 0)) == (255, 255, 255)
+
+
+def test_an_unknown_view_is_refused():
+    with pytest.raises(InputError, match="Did you mean 'north'"):
+        View.of(xr.Dataset(coords={"lat": [40, 50], "lon": [0, 10]}), "nort")

@@ -318,3 +318,11 @@ def test_one_plane_of_a_huge_file_takes_memory_for_that_plane(tmp_path):
     tracemalloc.stop()
     np.testing.assert_allclose(plane, 55000 / G)
     assert peak < 10 * plane.nbytes
+
+
+def test_groups_that_are_passed_over_are_mentioned(tmp_path, caplog):
+    field = xr.Dataset({"zg": (("lat", "lon"), np.full((2, 2), 5500.0))}, {"lat": [40, 50], "lon": [0, 10]})
+    field.to_netcdf(tmp_path / "groups.nc")
+    field.to_netcdf(tmp_path / "groups.nc", mode="a", group="forecast")
+    assert list(open_fields(tmp_path / "groups.nc")) == ["zg"]
+    assert "only the root group is read, and not forecast" in caplog.text

@@ -1,11 +1,13 @@
 """NetCDF files and Zarr stores, opened with their packing undone and their times still as numbers."""
 
 import importlib.util
+import logging
 import math
 import warnings
 from pathlib import Path
 from typing import BinaryIO
 
+import netCDF4
 import xarray as xr
 
 from blinova.errors import InputError
@@ -20,6 +22,7 @@ def open_netcdf(path: Path, source: str) -> xr.Dataset:
     try:
         if not is_store:
             _check_length(path)
+            _mention_groups(path, source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of attributes that break the conventions
             return xr.open_dataset(
@@ -33,6 +36,13 @@ def open_netcdf(path: Path, source: str) -> xr.Dataset:
     except (OSError, ValueError, RuntimeError, TypeError, LookupError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{source}: cannot be read ({cause}). It is damaged or cut short: fetch it again.") from None
+
+
+def _mention_groups(path: Path, source: str) -> None:
+    with netCDF4.Dataset(path) as file:
+        if file.groups:
+            message = "%s: only the root group is read, and not %s. Save the group that you need as a file of its own."
+            logging.getLogger(__name__).warning(message, source, ", ".join(list(file.groups)[:5]))
 
 
 def _check_length(path: Path) -> None:

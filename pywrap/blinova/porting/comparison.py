@@ -83,8 +83,8 @@ def compare(
     *,
     rtol: float | None = None,
     atol: float | None = None,
-    variables: str | Iterable[str] = (),
-    envelope: Source | Sequence[Source] = (),
+    variables: str | Iterable[str] | None = None,
+    envelope: Source | Sequence[Source] | None = None,
     masked: bool = False,
     stored: bool = False,
 ) -> Comparison:
@@ -97,8 +97,8 @@ def compare(
     """
     tolerance = Tolerance(rtol, atol, masked)
     first, second = open_contents(a), open_contents(b)
-    runs = open_several(envelope)
-    pairs, unmatched = _pairs(first, second, [variables] if isinstance(variables, str) else variables, stored)
+    runs = [] if envelope is None else open_several(envelope)
+    pairs, unmatched = _pairs(first, second, [variables] if isinstance(variables, str) else variables or (), stored)
     tables, found = [], []
     with np.errstate(all="ignore"):
         for pair in pairs.values():

@@ -2,12 +2,13 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from blinova.errors import InputError, suggestion
 from blinova.grids.regrid import sample_at
 from blinova.verification.regions import is_cyclic
 from blinova.verification.scores import Values
@@ -37,6 +38,8 @@ class View:
     @classmethod
     def of(cls, field: xr.DataArray | xr.Dataset, kind: Kind | None = None) -> "View":
         """The view that suits a grid or a set of stations: polar if it goes round, and else its own region."""
+        if kind not in (None, *get_args(Kind)):
+            raise InputError(f"There is no view '{kind}'. {suggestion(str(kind), get_args(Kind))}")
         lat, lon = (each.to_numpy() for each in xr.broadcast(field["lat"], field["lon"]))
         if kind == "global":
             return cls(0, 0.0, (-180.0, 180.0, -90.0, 90.0))

@@ -43,7 +43,7 @@ def forecast_report(
         drawn["scores"] = curves.score_curves(scores) if scores["lead_hours"].max() > 0 else None
     if map_variables(result):
         story = Story.of(result, analysis)
-        view = _view(story.start())
+        view = View.of(story.covered())
         lines.insert(0, f"From {time_text(times.start_of(result)).replace('T', ' ')} UTC, for {story.leads[-1]:g} h.")
         steps = lead_charts(story, view)
         drawn["longitude_and_time"] = evolution.longitude_time(story, view)
@@ -53,8 +53,3 @@ def forecast_report(
         drawn["other_fields"] = last_fields(result, story, view)
     shown = {name: figure for name, figure in drawn.items() if figure is not None} | dict(figures or {})
     return page(title, lines=lines, tables={**tables, **own_tables}, figures=shown, settings=settings, steps=steps)
-
-
-def _view(start: xr.DataArray) -> View:
-    """The latitudes that the analysis covers, which for an extended one are fewer than the model's."""
-    return View.of(start.dropna("lat", how="all") if "lat" in start.dims and start.notnull().any() else start)

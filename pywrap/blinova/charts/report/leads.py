@@ -76,7 +76,7 @@ def _error_words(forecast: xr.DataArray, outcome: xr.DataArray, view: View) -> s
 
 
 def last_fields(result: xr.Dataset, story: Story, view: View) -> "Figure | None":
-    """The other variables at the end, each at its usual level. A global forecast is shown whole."""
+    """The other variables at the end, each at its usual level. A forecast from a global start is shown whole."""
     fields = []
     names = [name for name in map_variables(result) if name not in (story.field.name, "orog")]
     for name in sorted(names, key=lambda name: (*FIRST_FIELDS, name).index(name))[:MOST_FIELDS]:
@@ -86,7 +86,8 @@ def last_fields(result: xr.Dataset, story: Story, view: View) -> "Figure | None"
         fields.append(field.isel(time=-1).isel(member=0, missing_dims="ignore"))
     if not fields:
         return None
-    if view.is_disc and result["lat"].min() < -50 and result["lat"].max() > 50:
+    lat = story.covered()["lat"]
+    if view.is_disc and lat.min() < -50 and lat.max() > 50:
         view = View.of(result, "global")
     columns = min(len(fields), 3 if view.is_disc else 2)
     figure, maps = new_maps(view, -(-len(fields) // columns), columns, title=f"After {story.leads[-1]:g} h")

@@ -46,3 +46,8 @@ class Story:
 
     def start(self) -> xr.DataArray:
         return self.outcome(0) if 0 in self.verified else self.forecast(0)
+
+    def covered(self) -> xr.DataArray:
+        """The start at the latitudes that the analysis covers, which for an extended one are fewer than the model's."""
+        start = self.start()
+        return start.dropna("lat", how="all") if "lat" in start.dims and start.notnull().any() else start
