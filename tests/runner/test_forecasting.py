@@ -199,7 +199,7 @@ def test_bad_input_gets_one_message_and_nothing_is_written(setting, message, run
     assert not (tmp_path / "run").exists()
 
 
-@pytest.mark.parametrize(("model", "minutes"), [("barotropic", 720), ("shallow_water", 180), ("spectral", 1440)])
+@pytest.mark.parametrize(("model", "minutes"), [("barotropic", 1440), ("shallow_water", 180), ("spectral", 1440)])
 def test_a_blow_up_says_when_where_and_what_to_do_and_keeps_the_output(model, minutes, tmp_path):
     overrides = {f"{model}.step_minutes": minutes, "run.output_hours": 24, f"{model}.diffusion_hours": 0}
     with pytest.raises(
