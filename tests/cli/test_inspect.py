@@ -47,3 +47,8 @@ def test_every_real_file_is_understood_or_refused_clearly(cli, external):
 def test_files_are_shown_together(cli, external):
     shown = cli("inspect", *(external / f"ncep-2022/{name}.nc" for name in ("hgt", "air", "uwnd", "vwnd", "shum")))
     assert "spectral" in starters(shown.out)
+
+
+def test_a_run_folder_stands_for_its_result(cli, tmp_path):
+    assert cli("prepare", "sample:z500-februaries", "-o", tmp_path / "result.nc").status == 0
+    assert "Geopotential height" in cli("inspect", tmp_path).out

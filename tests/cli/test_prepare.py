@@ -102,3 +102,10 @@ def test_a_namelist_of_the_same_name_is_not_overwritten_by_a_layout(cli, tmp_pat
     (tmp_path / "case.nml").write_text("mine")
     assert cli("prepare", "sample:land", "-o", tmp_path / "case.rec").status == 2
     assert (tmp_path / "case.nml").read_text() == "mine"
+
+
+def test_a_place_that_cannot_be_written_is_bad_input(cli, tmp_path):
+    (tmp_path / "file").write_text("mine")
+    outcome = cli("prepare", "sample:z500-februaries", "-o", tmp_path / "file" / "out.nc")
+    assert outcome.status == 2
+    assert "cannot be written" in outcome.err

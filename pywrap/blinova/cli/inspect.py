@@ -14,7 +14,7 @@ import xarray as xr
 from blinova import samples
 from blinova.errors import InputError
 from blinova.formats.detect import head_of, kind_of
-from blinova.formats.fields import expand, open_fields
+from blinova.formats.fields import expand, fields_file, open_fields
 from blinova.formats.pieces import HORIZONTAL
 from blinova.formats.records.survey import survey_binary, survey_cards
 from blinova.formats.select import levels_of
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(arguments: argparse.Namespace) -> int:
     """Every file is tried, whatever becomes of the others. Files of fields are also shown together."""
     status, gridded = 0, []
-    named = [(word, path) for word in arguments.files for path in expand(word)]
+    named = [(word, fields_file(path)) for word in arguments.files for path in expand(word)]
     for word, path in named:
         name = word if word.startswith(samples.PREFIX) else str(path)
         try:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from blinova.errors import RunError
+from blinova.errors import BlinovaError, InputError, RunError
 
 
 def draft_of(path: Path) -> Path:
@@ -33,6 +33,9 @@ def write_bytes(path: Path, content: bytes) -> None:
         draft.write_bytes(content)
 
 
-def write_failure(path: Path, error: Exception) -> RunError:
+def write_failure(path: Path, error: Exception) -> BlinovaError:
+    """A place that cannot be written at all is bad input."""
     cause = getattr(error, "strerror", None) or error
+    if isinstance(error, PermissionError | IsADirectoryError | NotADirectoryError | FileExistsError):
+        return InputError(f"{path}: cannot be written ({cause}). Choose another place with -o.")
     return RunError(f"{path}: cannot be written ({cause}). Free some space, or choose another place with -o.")

@@ -41,6 +41,11 @@ def expand(sources: Source) -> list[Path]:
     return list(dict.fromkeys(found))
 
 
+def fields_file(path: Path) -> Path:
+    """A run folder stands for its result."""
+    return path / "result.nc" if (path / "result.nc").exists() else path
+
+
 def _listed(sources: Source) -> list[Any]:
     listed = list(sources) if isinstance(sources, list | tuple | Iterator) else [sources]
     if not listed:
@@ -77,7 +82,7 @@ def _contents(source: Source, as_stored: bool) -> Iterator[Contents]:
     if is_in_memory(source):
         raise InputError("A table holds no gridded fields. Give a file or an xarray object.")
     for path in expand(source):
-        path = path / "result.nc" if (path / "result.nc").exists() else path
+        path = fields_file(path)
         name = source if str(source).startswith(samples.PREFIX) else _short_name(path)
         for part_name, stored in _stored(path, name):
             yield contents_of(stored, part_name, as_stored=as_stored)

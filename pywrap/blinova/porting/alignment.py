@@ -19,6 +19,9 @@ AXES = ("member", "init_time", "time", "plev")
 """Axes that a file may hold as one scalar."""
 VALUES_PER_BLOCK = 2_000_000
 
+PARTIAL = "Only the common values of"
+"""How a note begins if one side has times or places that the other lacks."""
+
 
 class MismatchError(Exception):
     """Two variables have nothing that can be compared. The message gives the cause."""
@@ -182,7 +185,7 @@ def _common(dim: Hashable, a: xr.DataArray, b: xr.DataArray, notes: list[str]) -
         raise MismatchError(f"no {dim} is in both: A has {extent(first)}, and B has {extent(second)}")
     if common.size < max(first.size, second.size):
         counts = f"{common.size} of A's {first.size} and B's {second.size}"
-        notes.append(f"Only the common values of {dim} are compared: {extent(first[common.first])}, {counts}")
+        notes.append(f"{PARTIAL} {dim} are compared: {extent(first[common.first])}, {counts}")
     return common
 
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from blinova.porting.alignment import PARTIAL
+
 if TYPE_CHECKING:
     from blinova.porting.comparison import Comparison, Difference
 
@@ -43,7 +45,9 @@ def verdict(comparison: "Comparison") -> list[str]:
     table = comparison.table
     if comparison.agrees:
         closeness = f"to {table['digits'].min():.1f} digits or more" if table["largest"].any() else "exactly"
-        return [f"A and B agree, {closeness}, in the {table['points'].sum()} values compared."]
+        partial = [note for note in comparison.aligned if note.startswith(PARTIAL)]
+        caution = " One of them holds more, which was not compared: see above." if partial else ""
+        return [f"A and B agree, {closeness}, in the {table['points'].sum()} values compared.{caution}"]
     lines = [f"Not compared: {cause}" for cause in comparison.unmatched]
     if comparison.differences:
         lines += _first(comparison.differences[0])
