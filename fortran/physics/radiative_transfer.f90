@@ -31,51 +31,60 @@ contains
       real(wp), intent(out) :: heating(width, air%levels)  !< [W m-2]
       real(wp), intent(out) :: net_down(width)             !< at the ground [W m-2]
 
-      real(wp), dimension(width, most_levels) :: cloud_depth, passed, rising
-      real(wp), dimension(width) :: flux, here, above, below, edge, depth, gain
-      integer :: band, k, n
+      real(wp), dimension(width, most_levels + 1) :: black, fitted
+      real(wp), dimension(width, most_levels) :: cloud_depth, water
+      integer :: band, n
 
       n = air%levels
       call spread_cloud(air, cloud, cloud_depth)
+      water(:, :n) = air%mass(:, :n)*max(air%q(:, :n), 0.0_wp)
+      fitted(:, :n) = air%t(:, :n)
+      fitted(:, n + 1) = ground_temperature
+      black(:, :n + 1) = stefan*fitted(:, :n + 1)**4
+      fitted(:, :n + 1) = max(200.0_wp, min(320.0_wp, fitted(:, :n + 1)))
       heating = 0.0_wp
       net_down = 0.0_wp
       do band = 1, bands
-         flux = 0.0_wp
-         here = shining(band, air%t(:, 1))
-         above = here
-         do k = 1, n
-            below = shining(band, air%t(:, min(k + 1, n)))
-            if (k == n) below = shining(band, ground_temperature)
-            edge = 0.5_wp*(here + below)
-            depth = cloud_depth(:, k) + air%mass(:, k)*(dry_depth(band) + vapour_depth(band)*max(air%q(:, k), 0.0_wp))
-            passed(:, k) = 1.0_wp/(1.0_wp + depth*(1.0_wp + depth*(0.5_wp + depth*0.2_wp)))  ! exp(-depth), within 0.012
-            rising(:, k) = above + passed(:, k)*(here - above)
-            gain = (1.0_wp - passed(:, k))*(flux - edge - passed(:, k)*(here - edge))
-            heating(:, k) = heating(:, k) + gain
-            flux = flux - gain
-            above = edge
-            here = below
-         end do
-         net_down = net_down + flux - here
-         flux = here
-         do k = n, 1, -1
-            gain = (1.0_wp - passed(:, k))*(flux - rising(:, k))
-            heating(:, k) = heating(:, k) + gain
-            flux = flux - gain
-         end do
+         call transfer_band(band, n, black, fitted, air%mass, water, cloud_depth, heating, net_down)
       end do
    end subroutine transfer_infrared
 
-   !> A black body's emission in a band. [W m-2]
-   elemental real(wp) function shining(band, t)
-      integer, intent(in) :: band
-      real(wp), intent(in) :: t  !< [K]
+   pure subroutine transfer_band(band, n, black, fitted, mass, water, cloud_depth, heating, net_down)
+      integer, intent(in) :: band, n
+      real(wp), intent(in) :: black(width, n + 1)                    !< emission of each level and the ground [W m-2]
+      real(wp), intent(in) :: fitted(width, n + 1)                   !< their temperatures, within the fit's range [K]
+      real(wp), intent(in) :: mass(width, n), water(width, n)        !< [kg m-2]
+      real(wp), intent(in) :: cloud_depth(width, n)                  !< [1]
+      real(wp), intent(inout) :: heating(width, n), net_down(width)  !< [W m-2]
 
-      real(wp) :: fitted
+      real(wp), dimension(width, most_levels) :: taken, rising
+      real(wp) :: source(width, 0:most_levels + 1), flux(width), depth, passed, gain
+      integer :: i, k
 
-      fitted = max(200.0_wp, min(320.0_wp, t))
-      shining = stefan*t**4*(constant(band) + fitted*(linear(band) + fitted*square(band)))
-   end function shining
+      source(:, 1:n + 1) = black*(constant(band) + fitted*(linear(band) + fitted*square(band)))
+      source(:, 0) = source(:, 1)
+      flux = 0.0_wp
+      do k = 1, n
+         do i = 1, width
+            depth = cloud_depth(i, k) + dry_depth(band)*mass(i, k) + vapour_depth(band)*water(i, k)
+            passed = 1.0_wp/(1.0_wp + depth*(1.0_wp + depth*(0.5_wp + depth*0.2_wp)))  ! near exp(-depth)
+            taken(i, k) = 1.0_wp - passed
+            rising(i, k) = source(i, k) + 0.5_wp*taken(i, k)*(source(i, k - 1) - source(i, k))
+            gain = taken(i, k)*(flux(i) - source(i, k) - 0.5_wp*taken(i, k)*(source(i, k + 1) - source(i, k)))
+            heating(i, k) = heating(i, k) + gain
+            flux(i) = flux(i) - gain
+         end do
+      end do
+      net_down = net_down + flux - source(:, n + 1)
+      flux = source(:, n + 1)
+      do k = n, 1, -1
+         do i = 1, width
+            gain = taken(i, k)*(flux(i) - rising(i, k))
+            heating(i, k) = heating(i, k) + gain
+            flux(i) = flux(i) - gain
+         end do
+      end do
+   end subroutine transfer_band
 
    !> The cloud is grey, and lies from 15% to 90% of the surface pressure. It is thin in stratospheric dryness.
    pure subroutine spread_cloud(air, cloud, depth)
