@@ -157,8 +157,9 @@ def test_overwriting_removes_only_what_a_run_wrote(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     with pytest.raises(blinova.InputError, match="--overwrite"):
         blinova.run(case(hours=6), tmp_path)
-    with pytest.raises(blinova.InputError, match="is an input"):
-        blinova.run(case() | {"initial": {"file": tmp_path / "result.nc"}}, tmp_path, overwrite=True)
+    for start in (tmp_path / "result.nc", tmp_path):
+        with pytest.raises(blinova.InputError, match="is an input"):
+            blinova.run(case() | {"initial": {"file": start}}, tmp_path, overwrite=True)
     blinova.run(case(hours=6), tmp_path, overwrite=True).close()
     assert (tmp_path / "notes.txt").read_text() == "mine"
     assert not (tmp_path / "mean.nc").exists()
@@ -254,3 +255,18 @@ def test_dates_beyond_the_span_of_nanoseconds_are_kept(start, tmp_path):
 def test_a_member_of_an_analysis_that_has_none_is_mentioned(caplog):
     blinova.run(case(hours=0) | {"initial": {"file": "sample:era5-1959", "member": 3}})
     assert "is not an ensemble" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("copy", "name", "data"), [("grads", "result.ctl", "result.dat"), ("records", "result.nml", "result.rec")]
+)
+def test_the_data_behind_a_descriptor_count_as_input(copy, name, data, tmp_path):
+    blinova.run(case(hours=6, copies=[copy]), tmp_path / "first").close()
+    second = case(hours=0) | {"initial": {"file": tmp_path / "first" / name}}
+    with blinova.run(second, tmp_path / "second") as result:
+        assert [each for each, _ in json.loads(result.attrs["input_checksums"])] == [name, data]
+    blinova.run(
+        case(hours=6, copies=[copy]), tmp_path / "first", overrides={"initial.member": 1}, overwrite=True
+    ).close()
+    with pytest.raises(blinova.InputError, match="names other data now"):
+        blinova.run(second, tmp_path / "second", resume=True)

@@ -3,6 +3,7 @@
 import glob
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,12 @@ from blinova.errors import InputError
 from blinova.formats.archives import unpack
 from blinova.formats.assemble import assemble
 from blinova.formats.detect import kind_of
-from blinova.formats.grads import open_grads
+from blinova.formats.grads import grads_data_files, open_grads
 from blinova.formats.grib import open_grib
 from blinova.formats.limits import MOST_FILES
 from blinova.formats.netcdf import open_netcdf
 from blinova.formats.normalise import Contents, contents_of
-from blinova.formats.records import open_layout
+from blinova.formats.records import layout_data_files, open_layout
 from blinova.namelist.declare import Source, is_in_memory
 
 
@@ -44,6 +45,20 @@ def expand(sources: Source) -> list[Path]:
 def fields_file(path: Path) -> Path:
     """A run folder stands for its result."""
     return path / "result.nc" if (path / "result.nc").exists() else path
+
+
+def files_read(sources: Source) -> list[Path]:
+    """As `expand`, with a run folder's result in its place, and the data that a descriptor or layout names."""
+    found = []
+    for path in map(fields_file, expand(sources)):
+        found.append(path)
+        with suppress(InputError):  # whatever reads the file will say what is wrong with it
+            kind = kind_of(path, _short_name(path))
+            if kind == "GrADS":
+                found += grads_data_files(path, _short_name(path))
+            elif kind == "layout":
+                found += filter(Path.is_file, layout_data_files(path))
+    return found
 
 
 def _listed(sources: Source) -> list[Any]:

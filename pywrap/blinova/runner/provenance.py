@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 
 import blinova
-from blinova.formats.fields import expand
+from blinova.formats.fields import files_read
 from blinova.kernels.library import BUILD
 from blinova.models.groups import Choice
 from blinova.models.registry import SUMMARIES
@@ -42,7 +42,7 @@ def map_inputs(case: Case, change: Callable[[str, Source], Any]) -> dict[str, di
 def input_paths(case: Case) -> list[Path]:
     """Every file that the case reads."""
     paths: list[Path] = []
-    map_inputs(case, lambda _, source: paths.extend([] if is_in_memory(source) else expand([source])))
+    map_inputs(case, lambda _, source: paths.extend([] if is_in_memory(source) else files_read([source])))
     return list(dict.fromkeys(paths))
 
 
@@ -64,7 +64,7 @@ def file_checksum(path: Path) -> str:
 
 def source_checksums(source: Source) -> list[str]:
     if not is_in_memory(source):
-        return [file_checksum(path) for path in expand([source])]
+        return [file_checksum(path) for path in files_read([source])]
     digest = hashlib.sha256()
     if isinstance(source, xr.Dataset | xr.DataArray):
         arrays = [*source.coords.values(), *(source.values() if isinstance(source, xr.Dataset) else [source])]

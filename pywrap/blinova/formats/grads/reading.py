@@ -24,9 +24,17 @@ from blinova.namelist.text import read_text
 _log = logging.getLogger(__name__)
 
 
+def grads_data_files(path: Path, source: str) -> list[Path]:
+    return list(dict.fromkeys(file for file, _ in _store_of(path, source).files.values()))
+
+
+def _store_of(path: Path, source: str) -> "_Store":
+    return _Store(parse(read_text(path, most_megabytes=MOST_DESCRIPTOR_MEGABYTES), source), path.parent, source)
+
+
 def open_grads(path: Path, source: str) -> xr.Dataset:
-    descriptor = parse(read_text(path, most_megabytes=MOST_DESCRIPTOR_MEGABYTES), source)
-    store = _Store(descriptor, path.parent, source)
+    store = _store_of(path, source)
+    descriptor = store.descriptor
     heights = descriptor.axes["z"]
     coords: dict[str, Any] = {
         "time": descriptor.times[store.kept],

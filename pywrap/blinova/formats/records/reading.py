@@ -45,6 +45,10 @@ class _Reader:
         return plane
 
 
+def layout_data_files(path: Path) -> list[Path]:
+    return [Path(read_groups(path, [Layout])[Layout].file)]
+
+
 def open_layout(path: Path, source: str) -> xr.Dataset:
     case = read_groups(path, [Layout])
     layout = case[Layout]
