@@ -90,7 +90,7 @@ def test_the_printed_advection_at_the_ground_is_faster_by_its_factor():
     start = atmosphere(ua=20, va=0, wap=0)
     start["ta"] = start["ta"] - 0.2 * start["lon"]
     changes = []
-    for choice in ("plain", "printed"):
+    for choice in ("plain", "published"):
         model = MODEL(load_case(case_of(start, start, ground_advection=choice)))
         before = model.state()
         model.integrate(1)

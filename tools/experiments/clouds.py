@@ -23,7 +23,7 @@ COMMON = {"initial.file": FILES, "verify.file": FILES, "spectral.truncation": 42
 PUBLISHED = {
     "wind": "geostrophic",
     "sides": "fixed",
-    "ground_advection": "printed",
+    "ground_advection": "published",
     "diffusivity": 10,
     "fallout_hours": 0,
 }

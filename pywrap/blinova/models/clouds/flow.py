@@ -68,7 +68,7 @@ class Framer:
             u, v = omega.geostrophic_wind(mesh, self._constants.gravity * height)
         else:
             u, v = mesh.along_grid(on_levels("ua"), on_levels("va"))
-        if settings.ground_advection == "printed":
+        if settings.ground_advection == "published":
             u[0], v[0] = (1.36 - 0.004 * np.hypot(u[0], v[0])) * np.array([u[0], v[0]])
         sinking = np.zeros_like(height)
         if settings.vertical_motion == "actual":

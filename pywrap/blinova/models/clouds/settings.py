@@ -53,8 +53,8 @@ class Clouds(Group, name="clouds"):
     )
     ground_advection: str = setting(
         default="plain",
-        meaning="Of temperature at 1000 hPa: by the wind, or as printed, by 1.36 - 0.004 |wind| times it.",
-        choices=("plain", "printed"),
+        meaning="Of temperature at 1000 hPa: by the wind, or as published, by 1.36 - 0.004 |wind| times it.",
+        choices=("plain", "published"),
     )
     diffusivity: float = setting(
         default=1.0, meaning="Of vertical mixing. The paper has 10.", unit="m2 s-1", low=0, high=1e4
