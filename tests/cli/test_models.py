@@ -1,10 +1,10 @@
 import pytest
-from blinova.runner.cases import groups_of
 
 from blinova.models import registry
 from blinova.namelist.declare import declarations
 from blinova.namelist.syntax import parse
 from blinova.namelist.values import assigned
+from blinova.runner.cases import groups_of
 
 
 def test_every_model_is_listed(cli):

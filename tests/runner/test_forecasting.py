@@ -240,6 +240,7 @@ def test_a_run_from_a_ring_is_scored_only_there(tmp_path):
     scores = pd.read_csv(tmp_path / "globe" / "scores.csv")
     assert set(scores["region"]) == {"nh", "global"}
     pd.testing.assert_frame_equal(scores, pd.read_csv(tmp_path / "ring" / "scores.csv"))
+    assert set(blinova.verify(tmp_path / "ring" / "result.nc", analysis)["region"]) == {"nh", "global"}
 
 
 @pytest.mark.parametrize("start", ["0850-01-01", "2261-12-31T18:00", "2300-01-01"])

@@ -122,9 +122,7 @@ def starts() -> None:
         for span in (0, 6):
             result = run("spectral-ten-days", spectral__filter_hours=span, **hourly)
             noise, bending = result["pressure_noise"] * 108, abs(result["ps"].diff("time", 2)).mean() / 100
-            print(
-                f"{sample}, span {span}: {noise[0]:.2f} hPa/3 h, then {noise.mean():.2f}; {bending:.2f} hPa/h2"
-            )
+            print(f"{sample}, span {span}: {noise[0]:.2f} hPa/3 h, then {noise.mean():.2f}; {bending:.2f} hPa/h2")
         for truncation in (21, 42, 85):
             result = run("spectral-ten-days", initial__file=sample, spectral__truncation=truncation)
             wind = float(np.hypot(result["ua"], result["va"]).max())

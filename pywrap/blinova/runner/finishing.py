@@ -18,7 +18,6 @@ from blinova.formats.select import source_of
 from blinova.formats.series import open_result
 from blinova.formats.tables import csv_bytes
 from blinova.formats.times import time_text
-from blinova.grids.regrid_regular import RegularGrid
 from blinova.grids.stations.reports import open_any
 from blinova.kernels.library import Array
 from blinova.models.forecast import Forecast
@@ -26,11 +25,10 @@ from blinova.models.groups import Initial, Output, Run, Verify
 from blinova.models.initial import open_analysis
 from blinova.models.registry import SUMMARIES
 from blinova.namelist.case import Case
-from blinova.namelist.declare import Source, is_in_memory
 from blinova.runner.folder import RunFolder
 from blinova.runner.timeline import Timeline
 from blinova.verification import verify
-from blinova.verification.regions import ROUNDING
+from blinova.verification.coverage import coverage, within_start
 from blinova.verification.summary import summary_lines
 from blinova.verification.table import require_verifiable
 
@@ -56,8 +54,8 @@ class References:
         if not (settings.file or case[Initial].file):
             raise Verify.fault("file", "must be given, since an idealised start has no analysis")
         analysis = open_any(settings.file) if settings.file else open_analysis(case)
-        if settings.file and case[Initial].file and not _same_files(settings.file, case[Initial].file):
-            analysis = _within_start(analysis, open_analysis(case))
+        if settings.file and case[Initial].file:
+            analysis = within_start(analysis, coverage(open_analysis(case)))
         climatology = open_fields(settings.climatology) if settings.climatology else None
         require_verifiable(_stand_in(timeline, analysis), analysis, climatology, settings.regions, settings.waves)
         return cls(analysis, climatology, case)
@@ -67,26 +65,6 @@ class References:
         forecast = result if member is None else result.assign_coords(member=member)
         regions = settings.regions or None
         return verify(forecast, self.analysis, climatology=self.climatology, regions=regions, waves=settings.waves)
-
-
-def _same_files(first: Sequence[Source], second: Sequence[Source]) -> bool:
-    return not any(map(is_in_memory, [*first, *second])) and first == second
-
-
-def _within_start(analysis: xr.Dataset, start: xr.Dataset) -> xr.Dataset:
-    """Beyond the latitudes of its start a forecast is made up, and is not scored."""
-    if "lat" not in start.dims or "lat" not in analysis.coords or analysis["lat"].ndim != 1:
-        return analysis
-    south, north = RegularGrid.of(start["lat"].to_numpy(), start["lon"].to_numpy()).span
-    lat = analysis["lat"].to_numpy()
-    inside = (lat >= south - ROUNDING) & (lat <= north + ROUNDING)
-    if inside.all():
-        return analysis
-    covered = f"{source_of(start)} covers only latitudes {south:g} to {north:g}"
-    if not inside.any():
-        raise Verify.fault("file", f"lies outside the start: {covered}")
-    log.info(f"{covered}, so only those are scored.")
-    return analysis.isel({analysis["lat"].dims[0]: np.flatnonzero(inside)})
 
 
 def _stand_in(timeline: Timeline, analysis: xr.Dataset) -> xr.Dataset:

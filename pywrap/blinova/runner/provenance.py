@@ -14,10 +14,12 @@ import xarray as xr
 import blinova
 from blinova.formats.fields import files_read
 from blinova.kernels.library import BUILD
-from blinova.models.groups import Choice
+from blinova.models.groups import Choice, Initial
+from blinova.models.initial import open_analysis
 from blinova.models.registry import SUMMARIES
 from blinova.namelist.case import Case
 from blinova.namelist.declare import Source, declarations, is_in_memory
+from blinova.verification.coverage import coverage
 
 RESULT_FORMAT = 1
 BLOCK = 2**20
@@ -79,7 +81,9 @@ def source_checksums(source: Source) -> list[str]:
 def attributes(case: Case) -> dict[str, Any]:
     """The global attributes of each NetCDF file of a run."""
     model = case[Choice].model
+    has_analysis = Initial in case and bool(case[Initial].file)
     return {
+        **(coverage(open_analysis(case)) if has_analysis else {}),
         "Conventions": "CF-1.8",
         "title": SUMMARIES[model],
         "history": f"blinova {blinova.__version__}, model {model}",

@@ -15,6 +15,7 @@ from blinova.formats.select import held_name
 from blinova.formats.times import time_text
 from blinova.grids.stations.reports import open_any
 from blinova.verification import ensemble, scores, times
+from blinova.verification.coverage import within_start
 from blinova.verification.pairing import Pair, Pairing, at_level, levels_of, map_variables, named, one_member
 from blinova.verification.regions import Region, is_cyclic, parse_regions, region_weights
 from blinova.verification.scores import Values
@@ -91,6 +92,7 @@ def _prepared(
     if isinstance(forecast, xr.Dataset):  # opening it drops the number of a lone member
         analysis = one_member(analysis, forecast)
     forecast = open_fields(forecast)
+    analysis = within_start(analysis, forecast.attrs)
     climate = None if climatology is None else open_fields(climatology)
     pairings = [Pairing(start, analysis, climate) for start in each_start(forecast)]
     fields = _chosen_fields(pairings[0], variables, levels)

@@ -54,7 +54,7 @@ def relaxation_days(series: Array, days: Array) -> Array:
     """The first lag at which each column's autocorrelation is 1/e or less, up to 30 days or one step."""
     step = sampling_days(days)
     lags = step * np.arange(1, max(1, int(LONGEST_RELAXATION_DAYS / step)) + 1)
-    relaxed = np.array([~(autocorrelation(series, days, lag) > 1 / np.e) for lag in lags])
+    relaxed = np.array([~(autocorrelation(series, days, lag) > np.exp(-1)) for lag in lags])
     relaxed[-1] = True
     return np.asarray(lags[relaxed.argmax(0)])
 

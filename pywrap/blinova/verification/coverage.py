@@ -1,0 +1,38 @@
+"""Beyond the latitudes of its start a forecast is made up. Its file says where that is, and it is not scored there."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from blinova.errors import InputError
+from blinova.formats.select import source_of
+from blinova.grids.regrid_regular import RegularGrid
+from blinova.verification.regions import ROUNDING
+
+ATTRIBUTE = "start_latitudes"
+
+
+def coverage(start: xr.Dataset) -> dict[str, Any]:
+    """The attribute for a forecast from this analysis; none if it is global."""
+    if "lat" not in start.dims or "lon" not in start.dims:
+        return {}
+    span = RegularGrid.of(start["lat"].to_numpy(), start["lon"].to_numpy()).span
+    return {} if tuple(span) == (-90, 90) else {ATTRIBUTE: list(span)}
+
+
+def within_start(analysis: xr.Dataset, attributes: Mapping[Any, Any]) -> xr.Dataset:
+    """The part of an analysis that may score the forecast with these attributes."""
+    if ATTRIBUTE not in attributes or "lat" not in analysis.coords or analysis["lat"].ndim != 1:
+        return analysis
+    (south, north), lat = attributes[ATTRIBUTE], analysis["lat"].to_numpy()
+    inside = (lat >= south - ROUNDING) & (lat <= north + ROUNDING)
+    if inside.all():
+        return analysis
+    covered = f"The forecast started from latitudes {south:g} to {north:g} only"
+    if not inside.any():
+        raise InputError(f"{covered}, and {source_of(analysis)} lies outside them.")
+    logging.getLogger(__name__).info(f"{covered}, so just those are scored.")
+    return analysis.isel({analysis["lat"].dims[0]: np.flatnonzero(inside)})
