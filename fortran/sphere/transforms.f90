@@ -12,6 +12,8 @@ module blinova_transforms
    private
    public :: workspace_type, to_grid, to_spectral, winds_to_grid, winds_to_spectral
 
+   integer, parameter :: batch = 6  !< fields at a time, so that their waves stay in cache
+
    !> Each thread takes whole batches, and has its own scratch.
    type :: scratch_type
       type(waves_type) :: waves
@@ -35,9 +37,8 @@ contains
       type(workspace_type), intent(inout) :: workspace
       integer, intent(out) :: status
 
-      integer :: batch, first, last, f, m
+      integer :: first, last, f, m
 
-      batch = batch_of(sphere)
       call prepare(sphere, workspace, status)
       if (status /= status_ok) return
       !$omp parallel do private(last) if (fields > batch)
@@ -62,9 +63,8 @@ contains
       type(workspace_type), intent(inout) :: workspace
       integer, intent(out) :: status
 
-      integer :: batch, first, last, f, m
+      integer :: first, last, f, m
 
-      batch = batch_of(sphere)
       call prepare(sphere, workspace, status)
       if (status /= status_ok) return
       !$omp parallel do private(last) if (fields > batch)
@@ -90,9 +90,8 @@ contains
       type(workspace_type), intent(inout) :: workspace
       integer, intent(out) :: status
 
-      integer :: batch, first, last, f, m
+      integer :: first, last, f, m
 
-      batch = batch_of(sphere)
       call prepare(sphere, workspace, status)
       if (status /= status_ok) return
       !$omp parallel do private(last) if (fields > batch/2)
@@ -119,9 +118,8 @@ contains
       type(workspace_type), intent(inout) :: workspace
       integer, intent(out) :: status
 
-      integer :: batch, first, last, f, m
+      integer :: first, last, f, m
 
-      batch = batch_of(sphere)
       call prepare(sphere, workspace, status)
       if (status /= status_ok) return
       !$omp parallel do private(last) if (fields > batch/2)
@@ -138,13 +136,6 @@ contains
          end associate
       end do
    end subroutine winds_to_spectral
-
-   !> Fields at a time. Few keep their waves in cache; but large tables do not stay there, and must be read seldom.
-   pure integer function batch_of(sphere)
-      type(sphere_type), intent(in) :: sphere
-
-      batch_of = merge(6, 18, sphere%truncation < 128)
-   end function batch_of
 
    integer function thread()
       thread = 1
@@ -167,7 +158,7 @@ contains
       end if
       allocate (workspace%threads(count))
       do i = 1, count
-         call allocate_waves(sphere, batch_of(sphere), workspace%threads(i)%waves, status)
+         call allocate_waves(sphere, batch, workspace%threads(i)%waves, status)
          call allocate_aligned(workspace%threads(i)%band, [lanes, 2, sphere%longitudes], status)
          call allocate_aligned(workspace%threads(i)%work, [lanes, 2, sphere%longitudes], status)
       end do
