@@ -1,6 +1,6 @@
 """32 fields to the grid and back on one thread. Both grids are longitude-contiguous, and neither is fresh memory.
 
-SHTns takes one field there and back at a time. Ours does so with twelve, and then with all 32, whose grids no longer
+SHTns takes one field there and back at a time. Ours does so with six, and then with all 32, whose grids no longer
 fit in the cache.
 """
 
@@ -43,5 +43,5 @@ def compare(truncation: int, batch: int) -> None:
 if __name__ == "__main__":
     with threads(1):
         for truncation in (42, 85, 170):
-            for batch in (12, FIELDS):
+            for batch in (6, FIELDS):
                 compare(truncation, batch)
