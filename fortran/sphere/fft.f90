@@ -146,11 +146,11 @@ contains
       complex(wp) :: w1, w2, w3, z0, z1, z2, z3
       integer :: b, k, l
 
-      do k = 1, span
-         w1 = twiddles(1, k)
-         w2 = twiddles(2, k)
-         w3 = twiddles(3, k)
-         do b = 1, blocks
+      do b = 1, blocks
+         do k = 1, span
+            w1 = twiddles(1, k)
+            w2 = twiddles(2, k)
+            w3 = twiddles(3, k)
             !$omp simd
             do l = 1, lanes
                z0 = cmplx(y(l, 1, k, 0, b), y(l, 2, k, 0, b), wp)
@@ -175,10 +175,10 @@ contains
       complex(wp) :: w1, w2, z0, z1, z2
       integer :: b, k, l
 
-      do k = 1, span
-         w1 = twiddles(1, k)
-         w2 = twiddles(2, k)
-         do b = 1, blocks
+      do b = 1, blocks
+         do k = 1, span
+            w1 = twiddles(1, k)
+            w2 = twiddles(2, k)
             !$omp simd
             do l = 1, lanes
                z0 = cmplx(y(l, 1, k, 0, b), y(l, 2, k, 0, b), wp)
@@ -201,12 +201,12 @@ contains
       complex(wp) :: w1, w2, w3, w4, z0, z1, z2, z3, z4, even, odd
       integer :: b, k, l
 
-      do k = 1, span
-         w1 = twiddles(1, k)
-         w2 = twiddles(2, k)
-         w3 = twiddles(3, k)
-         w4 = twiddles(4, k)
-         do b = 1, blocks
+      do b = 1, blocks
+         do k = 1, span
+            w1 = twiddles(1, k)
+            w2 = twiddles(2, k)
+            w3 = twiddles(3, k)
+            w4 = twiddles(4, k)
             !$omp simd
             do l = 1, lanes
                z0 = cmplx(y(l, 1, k, 0, b), y(l, 2, k, 0, b), wp)
