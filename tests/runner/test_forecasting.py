@@ -271,3 +271,21 @@ def test_the_data_behind_a_descriptor_count_as_input(copy, name, data, tmp_path)
     ).close()
     with pytest.raises(blinova.InputError, match="names other data now"):
         blinova.run(second, tmp_path / "second", resume=True)
+
+
+@pytest.mark.parametrize("room", [9_000, 200_000])
+def test_a_full_disk_leaves_the_earlier_output_whole_and_the_run_resumes(room, tmp_path):
+    """A limit on the size of a file stands for the disk. The smaller stops a checkpoint, and the larger an output."""
+    resource = pytest.importorskip("resource")
+    path = tmp_path / "full"
+    blinova.run(case(hours=6 if room > 100_000 else 0), path).close()
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
+    try:
+        with pytest.raises(blinova.RunError, match="cannot be written"):
+            blinova.run(case(), path, resume=True)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    whole, kept = blinova.run(case()), loaded(path / "result.nc")
+    xr.testing.assert_equal(kept, whole.isel(time=slice(kept.sizes["time"])))
+    xr.testing.assert_equal(blinova.run(case(), path, resume=True).load(), whole)

@@ -106,7 +106,7 @@ class Writer:
             if since > 0 and since + MOMENT >= self._every:
                 self._checkpoint()
         last = timeline.last(progress)
-        if timeline.clock.seconds > self._saved_seconds:
+        if timeline.clock.seconds > self._saved_seconds or not timeline.end:
             self._checkpoint()
         self._append(last or {})
         self.files = list(self._series)
