@@ -13,6 +13,8 @@ from contextlib import suppress
 from itertools import islice
 from multiprocessing.connection import Connection, wait
 
+from tqdm import tqdm
+
 from blinova.runner.many.jobs import Job, Outcome, attempt, lost
 
 TRIES = 3
@@ -83,6 +85,7 @@ class _Worker:
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then stops its workers.
     threading.Thread(target=_die_with_parent, daemon=True).start()
+    tqdm.set_lock(threading.RLock())  # Its own lock is a semaphore, which a stopped worker would leave behind.
     with suppress(EOFError, OSError):
         while True:
             pipe.send(attempt(pipe.recv()))
