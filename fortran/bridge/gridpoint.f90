@@ -17,12 +17,13 @@ module gridpoint
 
 contains
 
-   subroutine create(nx, ny, fields, upper, angles, interfaces, options, constants, settings, boundary, handle, status)
-      integer, intent(in) :: nx, ny, fields, upper
+   subroutine create(nx, ny, fields, upper, keys, angles, interfaces, options, constants, settings, boundary, handle, &
+                     status)
+      integer, intent(in) :: nx, ny, fields, upper, keys
       real(wp), intent(in) :: angles(3)                 !< latitude of row 1, steps in latitude and longitude [rad]
       real(wp), intent(in) :: interfaces(upper)         !< [Pa]
       real(wp), intent(in) :: options(4)                !< step [s], diffusion [m3], and 1 for the filter and physics
-      real(wp), intent(in) :: constants(7), settings(14)
+      real(wp), intent(in) :: constants(7), settings(keys)
       real(wp), intent(in) :: boundary(nx, fields, ny)  !< see blinova_block
       integer(int64), intent(out) :: handle
       integer, intent(out) :: status
@@ -31,11 +32,11 @@ contains
 
       allocate (self)
       self%mesh = make_mesh(constants_from(constants), nx, ny, angles, interfaces)
-      self%physics = physics_from(settings, self%mesh%constants)
       self%step = options(1)
       self%diffusion = options(2)
       if (options(3) > 0) self%filter = make_filter(self%mesh)
       self%has_physics = options(4) > 0
+      if (self%has_physics) self%physics = physics_from(settings, self%mesh%constants)
       call allocate_grid(boundary, self, status)
       handle = transfer(c_loc(self), handle)
    end subroutine create

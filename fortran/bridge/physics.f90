@@ -14,11 +14,11 @@ module physics
 
 contains
 
-   subroutine step(columns, levels, fields, settings, constants, clock, half_pressure, pressure, exner, boundary, &
-                   ground, air, flux)
+   subroutine step(columns, levels, fields, keys, settings, constants, clock, half_pressure, pressure, exner, &
+                   boundary, ground, air, flux)
       !f2py threadsafe
-      integer, intent(in) :: columns, levels, fields
-      real(wp), intent(in) :: settings(14), constants(7), clock(3)      !< in the order of their types
+      integer, intent(in) :: columns, levels, fields, keys
+      real(wp), intent(in) :: settings(keys), constants(7), clock(3)    !< as their types take them
       real(wp), intent(in) :: half_pressure(columns, levels + 1)        !< [Pa]
       real(wp), intent(in) :: pressure(columns, levels)                 !< [Pa]
       real(wp), intent(in) :: exner(columns, levels)                    !< [1]

@@ -4,9 +4,8 @@ module blinova_physics_settings
    use blinova_kinds, only: wp
    implicit none(type, external)
    private
-   public :: physics_type, physics_count, physics_from, form_off, form_published, form_improved, form_repaired
+   public :: physics_type, physics_from, form_off, form_published, form_improved, form_repaired
 
-   integer, parameter :: physics_count = 14
    integer, parameter :: form_off = 0, form_published = 1, form_improved = 2, form_repaired = 3
 
    type :: physics_type
@@ -31,11 +30,23 @@ contains
 
    !> The settings from a flat list, as a bridge receives them.
    pure type(physics_type) function physics_from(values, constants) result(physics)
-      real(wp), intent(in) :: values(physics_count)  !< in the order and units of the type's components; true is 1
+      real(wp), intent(in) :: values(:)  !< in the order of the keys of &physics, where true is 1 [SI]
       type(constants_type), intent(in) :: constants
 
-      physics = physics_type(constants, nint(values(1)), values(2), nint(values(3)), nint(values(4)), values(5) > 0, &
-                             nint(values(6)), values(7), values(8) > 0, values(9), values(10) > 0, values(11) > 0, &
-                             values(12), values(13), values(14) > 0)
+      physics%constants = constants
+      physics%boundary_layer = nint(values(1))
+      physics%diffusivity = values(2)
+      physics%stress_scheme = nint(values(3))
+      physics%ground = nint(values(4))
+      physics%evaporation = values(5) > 0
+      physics%radiation = nint(values(6))
+      physics%relaxation_time = values(7)
+      physics%condensation = values(8) > 0
+      physics%critical_humidity = values(9)
+      physics%ice_saturation = values(10) > 0
+      physics%dry_adjustment = values(11) > 0
+      physics%convection = values(12) > 0
+      physics%convection_time = values(13)
+      physics%convection_humidity = values(14)
    end function physics_from
 end module blinova_physics_settings

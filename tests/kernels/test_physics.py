@@ -1,6 +1,7 @@
 """The column schemes, each alone against Trosnikov's formulas, and together against their budgets."""
 
 import dataclasses
+import re
 
 import numpy as np
 import pytest
@@ -32,6 +33,16 @@ def act(columns, step=900.0, elapsed=0.0, **switches):
     """The first column's changes over a step, its new ground and its fluxes, by name."""
     air, ground, flux = step_columns(NOTHING.changed(**switches).packed(), PAPER.packed(), columns, step, elapsed)
     return dict(zip(("u", "v", "t", "q", *GROUND, *FLUXES), [*(step * air[0].T), *ground[0], *flux[0]], strict=True))
+
+
+def test_the_fortran_reads_each_setting_from_the_place_of_its_key(runs):
+    source = (runs.parent / "fortran/physics/settings.f90").read_text()
+    read = re.findall(r"physics%(\w+) = (?:nint\()?values\((\d+)\)", source)
+    keys = [key for key in Physics().as_mapping() if key != "seasons"]
+    assert [int(place) for _, place in read] == list(range(1, len(Physics().packed()) + 1))
+    assert [
+        (name, key) for (name, _), key in zip(read, keys, strict=True) if name.removesuffix("_time") not in key
+    ] == []
 
 
 def weather(count, levels, seed=0):

@@ -86,7 +86,7 @@ class Grid:
             raise InputError("The sizes given to the grid-point model cannot be used.")
         angles = np.radians([lat[0], *mesh.spacing])
         options = [numerics.step, numerics.diffusion, filtered, physics is not None]
-        settings = np.zeros(14) if physics is None else physics
+        settings = [0.0] if physics is None else physics
         address, status = self._fortran.create(
             angles, mesh.interfaces, options, constants, settings, boundary.transpose(1, 2, 0)
         )

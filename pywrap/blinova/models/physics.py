@@ -6,11 +6,21 @@ import xarray as xr
 from blinova.kernels.library import Array
 from blinova.kernels.physics import FIXED, FLUXES, GROUND, SEASONAL, saturation_humidity
 from blinova.models.forecast import ACCUMULATED
-from blinova.namelist.declare import Group, setting
+from blinova.namelist.declare import Group, declarations, setting
 
 FORMS = {"none": 0, "fixed": 0, "published": 1, "improved": 2, "repaired": 3}
+SWITCHED_OFF = {
+    "boundary_layer": "none",
+    "stress_scheme": 0,
+    "radiation": "none",
+    "dry_adjustment": False,
+    "convection": False,
+    "condensation": False,
+}
+"""The key of each scheme that can run alone, and the value that leaves it out."""
 SOIL_CAPACITY = 150.0
 
+_SECONDS = {"h": 3600, "d": 86400}
 _WATER, _HEAT = "kg m-2 s-1", "W m-2"
 _LABELS = {
     "ts": ("Temperature of the surface", "K", "surface_temperature"),
@@ -78,22 +88,11 @@ class Physics(Group, name="physics"):
     seasons: bool = setting(default=True, meaning="Whether the boundary fields follow the calendar, or stay fixed.")
 
     def packed(self) -> list[float]:
-        """The list that `physics_from` takes in the Fortran."""
+        """The list that `physics_from` takes in the Fortran: the keys in their order, but for `seasons`, in SI."""
         return [
-            FORMS[self.boundary_layer],
-            self.diffusivity,
-            self.stress_scheme,
-            FORMS[self.ground],
-            self.evaporation,
-            FORMS[self.radiation],
-            self.relaxation_days * 86400,
-            self.condensation,
-            self.critical_humidity,
-            self.dry_adjustment,
-            self.convection,
-            self.convection_hours * 3600,
-            self.convection_humidity,
-            self.ice_saturation,
+            FORMS[value] if isinstance(value := getattr(self, key), str) else value * _SECONDS.get(declared.unit, 1)
+            for key, declared in declarations(Physics).items()
+            if key != "seasons"
         ]
 
 

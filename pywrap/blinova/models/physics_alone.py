@@ -10,17 +10,9 @@ from blinova.errors import InputError, suggestion
 from blinova.kernels.library import Array
 from blinova.kernels.physics import FIXED, GROUND, SEASONAL, Columns, saturation_humidity, step_columns
 from blinova.models.forecast import ACCUMULATED
-from blinova.models.physics import Physics, starting_ground, surface_outputs
+from blinova.models.physics import SWITCHED_OFF, Physics, starting_ground, surface_outputs
 from blinova.namelist.constants import Constants
 
-SWITCHED_OFF = {
-    "boundary_layer": "none",
-    "stress_scheme": 0,
-    "radiation": "none",
-    "dry_adjustment": False,
-    "convection": False,
-    "condensation": False,
-}
 TENDENCIES = {
     "ua": ("eastward wind", "m s-2"),
     "va": ("northward wind", "m s-2"),
