@@ -33,4 +33,12 @@ foreach build, processor_args : builds
   )
 endforeach
 
-install_subdir('blinova', install_dir: py.get_install_dir(), install_tag: 'python-runtime')
+# A tree that has been used holds bytecode, which must stay out of a wheel.
+bytecode = run_command(py, '-c', 'from glob import glob; print(*glob("**/__pycache__", root_dir="blinova", recursive=True))',
+                       check: true).stdout().split()
+install_subdir('blinova', exclude_directories: bytecode, install_dir: py.get_install_dir(), install_tag: 'python-runtime')
+
+# What `blinova examples` copies.
+examples = py.get_install_dir() / 'blinova/_examples'
+install_subdir('../runs', install_dir: examples, install_tag: 'python-runtime')
+install_subdir('../examples/port', install_dir: examples / 'examples', install_tag: 'python-runtime')

@@ -16,6 +16,7 @@ from blinova.errors import BlinovaError
 
 COMMANDS = {
     "demo": "forecast from the embedded ERA5 analysis, and verify it",
+    "examples": "copy the example namelists into a folder",
     "run": "run the model of a namelist",
     "hindcast": "run a forecast from many starts, and score them",
     "models": "list the models, or print one's default namelist",
