@@ -1,5 +1,10 @@
-project('blinova', 'fortran', version: '0.1.0', license: 'BSD-3-Clause', meson_version: '>=1.4',
-        default_options: ['buildtype=release', 'fortran_std=f2018'])
+project(
+  'blinova', 'fortran',
+  version: run_command('sed', '-n', '/^__version__ =/p', 'pywrap/blinova/__init__.py', check: true).stdout().split('"')[1],
+  license: 'BSD-3-Clause',
+  meson_version: '>=1.4',
+  default_options: ['buildtype=release', 'fortran_std=f2018'],
+)
 
 fc = meson.get_compiler('fortran')
 openmp = dependency('openmp', language: 'fortran', required: get_option('openmp'))
