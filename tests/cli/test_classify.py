@@ -81,7 +81,7 @@ def test_analogues_are_of_the_same_kind_and_never_the_chart_itself(cli, archive,
 
 
 def test_the_season_runs_over_the_new_year_and_the_picture_is_written(cli, archive, tmp_path):
-    words = ["--time", "2001-01-01", "--analogues", 5, "--season", 35, "-o", tmp_path / "a.png"]
+    words = ["--time", "2001-01-01", "--analogues", 5, "--season-days", 35, "-o", tmp_path / "a.png"]
     assert sorted(table_of(cli("classify", archive, *words))["time"].str[:7]) == ["2001-02", "2001-12"]
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 
@@ -91,8 +91,8 @@ def test_the_season_runs_over_the_new_year_and_the_picture_is_written(cli, archi
     [
         (["--classes", 13], "from 1 to 12"),
         (["--analogues", 0], "above zero"),
-        (["--analogues", 1, "--season", 5], "longer archive"),
-        (["--season", 5], "go with --analogues"),
+        (["--analogues", 1, "--season-days", 5], "longer archive"),
+        (["--season-days", 5], "go with --analogues"),
         (["--reference", "sample:radiosondes"], "--interval that made it"),
     ],
 )

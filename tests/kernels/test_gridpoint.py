@@ -90,7 +90,7 @@ def test_the_filter_slows_each_wave_by_its_response():
 def test_mass_and_water_are_conserved_to_rounding():
     made = grid(stirred(), 600, diffusion=1e15, polar_filter=True)
     before, after = (budgets(MESH, Constants(), state) for state in (made.state(), advanced(made, 50)))
-    assert (after["mass"], after["water"]) == pytest.approx((before["mass"], before["water"]), rel=1e-14)
+    assert (after["mass"], after["hus_mass"]) == pytest.approx((before["mass"], before["hus_mass"]), rel=1e-14)
 
 
 def test_the_drift_of_energy_vanishes_with_the_step():
@@ -155,7 +155,7 @@ def test_the_edge_follows_the_grid_and_the_next_ring_is_smoothed():
 def test_a_nest_that_does_not_fit_is_refused():
     with pytest.raises(InputError, match="does not fit"):
         Nesting(
-            grid({}, mesh=Gridpoint(latitudes=6).mesh()),
+            grid({}, mesh=Gridpoint(rows=6).mesh()),
             grid({}, mesh=Nest().mesh(MESH)),
             5,
             two_way=True,

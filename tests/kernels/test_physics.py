@@ -92,7 +92,7 @@ def test_heat_balance_of_the_ground():
     # A thin lowest layer and a short step make its air the surface air; the density of 1.2 is met through the wind.
     speed = 5 * 1.2 * 287 * 288 / 1e5
     given = {"land": 1, "mrso": 150, "huss": 0.008, "sfcWind": speed, "sine_latitude": np.sin(np.radians(43.376))}
-    found = act(column(half=[0, 99999.9, 1e5], q=0.008, **given), 1e-6, diffusivity=1e3, **PUBLISHED)
+    found = act(column(half=[0, 99999.9, 1e5], q=0.008, **given), 1e-6, vertical_diffusivity=1e3, **PUBLISHED)
     assert found["ts"] == pytest.approx(287.510, abs=0.002)
     assert (found["hfss"], LATENT * found["evspsbl"]) == pytest.approx((-5.91, 67.24), abs=0.05)
     assert found["surface_radiation"] == pytest.approx(found["hfss"] + LATENT * found["evspsbl"], abs=1e-9)
@@ -101,7 +101,7 @@ def test_heat_balance_of_the_ground():
 def test_snow_melts_into_the_soil_which_overflows():
     thaw = column(half=[0, 99999.9, 1e5], t=278, land=1, snw=50, mrso=140)
     found = act(thaw, 86400)
-    assert (found["snw"], found["mrso"], found["mrro"] * 86400) == pytest.approx((50 - 21.6, 150, 11.6), abs=1e-3)
+    assert (found["snw"], found["mrso"], found["sea_gain"] * 86400) == pytest.approx((50 - 21.6, 150, 11.6), abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -203,7 +203,7 @@ def test_budgets_close(levels, switches):
     np.testing.assert_allclose((mass * rate[..., 3]).sum(1), flux["evspsbl"] - flux["pr"], atol=1e-16)
     np.testing.assert_allclose((mass * rate[..., 0]).sum(1), -flux["tauu"], atol=1e-12)
     stored = (ground - columns.ground)[:, 4:].sum(1) / step
-    np.testing.assert_allclose(stored, flux["pr"] - flux["evspsbl"] - flux["mrro"], atol=1e-16)
+    np.testing.assert_allclose(stored, flux["pr"] - flux["evspsbl"] - flux["sea_gain"], atol=1e-16)
     assert min(flux["dissipation"].min(), flux["pr"].min(), ground.min()) >= 0
 
 

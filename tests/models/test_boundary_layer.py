@@ -98,7 +98,7 @@ def test_stable_air_does_not_make_the_iteration_swing(scheme):
 
 def test_the_matrices(result):
     first, seventh = result["stress"].sel(scheme=[1, 7]).values
-    pair = result.sel(scheme=1, other=7)
+    pair = result.sel(scheme=1, other_scheme=7)
     assert pair["correlation"] == pytest.approx(np.corrcoef(first, seventh)[0, 1])
     assert pair["mean_ratio"] == pytest.approx(seventh.mean() / first.mean())
     assert pair["slope"] == pytest.approx(np.polyfit(seventh, first, 1)[0])
@@ -115,7 +115,7 @@ def test_an_analysis_with_holes():
     t = analysis["ta"].sel(lat=45, lon=330).squeeze()
     assert point["inversion"] == pytest.approx(float(t.sel(plev=850) / 0.85 ** (2 / 7) - t.sel(plev=1000)), abs=1e-3)
     assert (point["land"], point["roughness"]) == (0, 2e-4)
-    xr.testing.assert_allclose(found["correlation"].sel(other=found["scheme"]).min(), xr.DataArray(1.0))
+    xr.testing.assert_allclose(found["correlation"].sel(other_scheme=found["scheme"]).min(), xr.DataArray(1.0))
 
 
 @pytest.mark.parametrize(

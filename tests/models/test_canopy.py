@@ -45,7 +45,7 @@ def test_long_waves_keep_kirchhoffs_law_unless_published():
 
 
 @pytest.mark.parametrize(
-    ("form", "fluxes"), [("corrected", [423.50, 404.05, 475.15]), ("published", [443.47, 421.62, 476.03])]
+    ("form", "fluxes"), [("improved", [423.50, 404.05, 475.15]), ("published", [443.47, 421.62, 476.03])]
 )
 def test_long_waves_over_a_warm_soil(form, fluxes):
     result = first(**LONG, longwave=300, soil_temperature=30, longwave_form=form)

@@ -18,7 +18,7 @@ from blinova.runner.cases import load_case
 pytestmark = pytest.mark.fortran
 
 LEVELS, LAT, LON = np.array([300.0, 500, 700, 850, 1000]), np.arange(20.0, 81, 2.5), np.arange(-30.0, 91, 2.5)
-SMALL = {"columns": 12, "rows": 9, "centre_lat": 50, "centre_lon": 30}
+SMALL = {"columns": 12, "rows": 9, "centre_latitude": 50, "centre_longitude": 30}
 
 
 def atmosphere(hours=(0,), relative=0.5, **others):
@@ -46,7 +46,7 @@ def case_of(start, flow, hours=12, **clouds):
 
 @pytest.mark.parametrize("centre", [(55, 27.5), (-40, 179), (90, 0)])
 def test_the_mesh_is_the_stereographic_map_of_pyproj(centre):
-    mesh = Mesh(Clouds(centre_lat=centre[0], centre_lon=centre[1]), Constants())
+    mesh = Mesh(Clouds(centre_latitude=centre[0], centre_longitude=centre[1]), Constants())
     projection = pyproj.Proj(proj="stere", lat_0=centre[0], lon_0=centre[1], R=6.371e6)
     np.testing.assert_allclose(projection(mesh.lon, mesh.lat), np.meshgrid(mesh.x, mesh.y), atol=1e-2)
     northward = np.subtract(projection(mesh.lon, mesh.lat + 1e-4), projection(mesh.lon, mesh.lat - 1e-4))
@@ -90,7 +90,7 @@ def test_the_printed_advection_at_the_ground_is_faster_by_its_factor():
     start = atmosphere(ua=20, va=0, wap=0)
     start["ta"] = start["ta"] - 0.2 * start["lon"]
     changes = []
-    for choice in ("plain", "published"):
+    for choice in ("improved", "published"):
         model = MODEL(load_case(case_of(start, start, ground_advection=choice)))
         before = model.state()
         model.integrate(1)
@@ -107,7 +107,7 @@ def test_a_moving_front_is_scored_and_drawn(cli, tmp_path):
     atmosphere((0, 12), relative, ua=speed, va=0, wap=0).to_netcdf(tmp_path / "truth.nc")
     (tmp_path / "a.nml").write_text(
         "&run model='clouds', hours=12 / &initial file='truth.nc' / &verify / &output report=.false. /\n"
-        "&clouds flow_file='truth.nc', columns=12, rows=9, centre_lat=50, centre_lon=30, cloudy_share=0.25 /"
+        "&clouds flow_file='truth.nc', columns=12, rows=9, centre_latitude=50, centre_longitude=30, cloudy_share=0.25 /"
     )
     outcome = cli("run", tmp_path / "a.nml", "-o", tmp_path / "out")
     assert "Cloud at 12 h" in outcome.out, outcome.err
@@ -150,7 +150,7 @@ def test_only_an_analysis_with_humidity_can_start():
     [
         (atmosphere((0, 6)), {}, "needs it at 2020-01-01T12:00"),
         (atmosphere()[["ta"]], {}, "needs heights"),
-        (atmosphere(), {"centre_lon": 85}, "does not cover"),
+        (atmosphere(), {"centre_longitude": 85}, "does not cover"),
         (atmosphere(), {"levels": [700, 700]}, "different pressures"),
         (atmosphere(), {"threshold": 1, "cloudy_share": 0.4}, "one of the two"),
         (atmosphere(), {"spacing_km": 2000}, "corners"),
@@ -163,7 +163,7 @@ def test_what_cannot_be_forecast_is_refused(flow, keys, message):
 
 def test_a_geostrophic_wind_is_refused_at_the_equator():
     with pytest.raises(InputError, match="geostrophic balance"):
-        blinova.run(case_of("sample:gfs", "sample:gfs", centre_lat=0))
+        blinova.run(case_of("sample:gfs", "sample:gfs", centre_latitude=0))
 
 
 def test_a_supersaturated_flow_brings_in_only_the_usual_cloud_water():

@@ -67,7 +67,7 @@ def archive():
     pressure = 101_000 + 900 * driver[3:] * np.array([[1, -1], [0.5, 0.2]])
     return {
         "file": xr.DataArray(height, {"time": time, "lat": lat, "lon": lon}, name="zg", attrs={"units": "m"}),
-        "predictor_files": xr.DataArray(
+        "predictor_file": xr.DataArray(
             pressure, {"time": time.floor("D"), "lat": lat[:2], "lon": lon[:2]}, name="psl", attrs={"units": "Pa"}
         ),
         "lead_days": [3, 6],
@@ -95,7 +95,7 @@ def test_withheld_years_do_not_leak_into_the_fit(archive, method):
     def fitted_with_noise_in(year):
         changed = {
             key: archive[key] + (archive[key]["time.year"] == year) * archive[key].roll(time=11) * 0.01
-            for key in ("file", "predictor_files")
+            for key in ("file", "predictor_file")
         }
         given = {key: each.rename(archive[key].name).assign_attrs(archive[key].attrs) for key, each in changed.items()}
         result = blinova.eof_regression(**given, lead_days=3, withheld_years=2002, method=method)
@@ -158,7 +158,7 @@ def test_what_is_not_a_model_of_this_format_is_refused(archive, result, tmp_path
         ({"lead_days": 2.5}, "multiple of the archive's step"),
         ({"predictors": "pls"}, "Did you mean 'psl'"),
         ({"file": "sample:era5-2017"}, "share times in 0 years"),
-        ({"predictor_files": "sample:relief"}, "no dated maps"),
+        ({"predictor_file": "sample:relief"}, "no dated maps"),
     ],
 )
 def test_unusable_settings_are_refused(archive, keys, message):
@@ -175,6 +175,6 @@ def test_the_namelist_runs(cli, runs, tmp_path):
 
 def test_it_beats_climate_and_persistence_at_three_days_over_europe(external):
     files = external / "z500-europe-daily-2000-2010.nc", external / "slp-atlantic-daily-2001-2010.nc"
-    result = blinova.eof_regression(files[0], predictor_files=files[1], lead_days=3)
+    result = blinova.eof_regression(files[0], predictor_file=files[1], lead_days=3)
     forecast, persistence, climatology = result["rmse"].mean("init_time").values[:, 0]
     assert forecast < min(persistence, climatology)

@@ -94,10 +94,10 @@ def test_the_nest_namelist_writes_both_grids_and_the_table(cli, runs, tmp_path):
     outputs = {name: xr.load_dataset(tmp_path / f"{name}.nc") for name in ("result", "nest")}
     assert dict(outputs["nest"]["ps"].sizes) == {"time": 4, "lat": 17, "lon": 33}
     assert "substeps = 5" in (tmp_path / "settings.nml").read_text()
-    table = pd.read_csv(tmp_path / "nest.csv").set_index(["mode", "grid", "day"]).sort_index()
+    table = pd.read_csv(tmp_path / "nest.csv").set_index(["mode", "grid", "lead_days"]).sort_index()
     assert len(table) == 12
-    assert (table.loc["two-way", "fine"]["sigma_dam"] < table.loc["one-way", "coarse"]["sigma_dam"]).all()
-    assert set(all_figures(outputs)) == {"nest", "zonal-sections", "kinetic-energy", "zonal-fluxes"}
+    assert (table.loc["two-way", "fine"]["sigma (dam)"] < table.loc["one-way", "coarse"]["sigma (dam)"]).all()
+    assert set(all_figures(outputs)) == {"nest", "zonal_sections", "kinetic_energy", "zonal_fluxes"}
 
 
 @pytest.mark.system
@@ -127,14 +127,14 @@ def test_from_rest_the_sun_and_the_sea_start_a_circulation():
     result = blinova.run(case(12, initial={"case": "rest"}))
     assert not result["ua"][0].any()
     assert result["ua"][-1].std() > 0.01
-    assert result["water"][-1] > 0
+    assert result["hus_mass"][-1] > 0
 
 
 def test_humidity_is_assumed_and_holes_below_ground_are_filled(analysis, caplog):
     dry = analysis[["zg", "ua", "va"]].where(100 * analysis["plev"] < analysis["ps"])
     result = blinova.run(case(1, initial={"file": dry}))
     assert "no humidity" in caplog.text
-    assert 10 < result["water"][0] < 40
+    assert 10 < result["hus_mass"][0] < 40
     assert np.isfinite(result["zg"]).all()
 
 
@@ -155,8 +155,8 @@ def test_a_perturbation_reaches_the_nest_and_a_blow_up_is_located():
     [
         ({"gridpoint": {"step_minutes": 20}}, r"limit of stability on this grid, 15\.9"),
         ({"gridpoint": {"step_minutes": 3, "polar_filter": False}}, r"limit of stability on this grid, 2\.1"),
-        ({"gridpoint": {"longitudes": 34}}, "such as 32"),
-        ({"gridpoint": {"latitudes": 360, "longitudes": 1440, "layers": 20}}, "must not exceed"),
+        ({"gridpoint": {"columns": 34}}, "such as 32"),
+        ({"gridpoint": {"rows": 360, "columns": 1440, "layers": 20}}, "must not exceed"),
         ({"nest": {"north": 89}}, "outside the grid, whose rows lie from 2.5° to 87.5°N"),
         ({"nest": {"south": -10}}, "outside the grid"),
         ({"nest": {"south": 80}}, "at least 3 rows"),

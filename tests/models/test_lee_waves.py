@@ -38,7 +38,7 @@ def test_rays_that_miss_are_parallel_or_meet_behind():
 @pytest.mark.parametrize(("seconds", "phase", "climb"), [(600, 0, 0), (500, 0, 0), (700, 2, 0.3), (1500, 4, -0.1)])
 def test_a_sine_track(seconds, phase, climb):
     wave = blinova.lee_waves(level_track(seconds, phase, climb)).isel(balloon=0)
-    assert [wave.wind, wave.wavelength, wave.crest_to_trough, wave.amplitude] == pytest.approx(
+    assert [wave.wind_speed, wave.wavelength, wave.crest_to_trough, wave.amplitude] == pytest.approx(
         [8, 2000, 200, 100], rel=0.01
     )
     assert wave.strongest_gust == pytest.approx(2.513, rel=0.03)

@@ -88,10 +88,10 @@ def test_small_waves_move_as_in_the_barotropic_model():
     height = run["zg"].isel(time=-1, plev=0)
     expected = 1.03 * (height - height.mean("lon"))
     result = blinova.monthly_anomaly(**start, lead_days=10)
-    found = sample_at(result["height_anomaly"], run["lat"][16:], run["lon"])
+    found = sample_at(result["zg_anomaly"], run["lat"][16:], run["lon"])
     assert float(result["circulation_index"]) == pytest.approx(0.03, rel=1e-4)
     assert np.abs(found.values - expected[16:].values).max() < 2e-4 * np.abs(expected).max()
-    assert np.abs(result["height_anomaly"] - result["initial_height_anomaly"]).max() > np.abs(expected).max() / 2
+    assert np.abs(result["zg_anomaly"] - result["initial_zg_anomaly"]).max() > np.abs(expected).max() / 2
 
 
 @pytest.mark.fortran

@@ -64,7 +64,7 @@ def test_dynamic_pressure_damps_divergence_and_the_printed_form_grows_with_the_l
         return fitted_wave(result.elapsed, result.level[:, 0, 0], 2000)[2] / 1e4
 
     expected, without = 10 * (np.pi / 10000) ** 2 / 2, decay("none", 3)
-    assert decay("corrected", 3) - without == pytest.approx(expected, rel=0.02)
+    assert decay("improved", 3) - without == pytest.approx(expected, rel=0.02)
     assert decay("published", 3) - without == pytest.approx(2 * expected, rel=0.02)
     assert decay("published", 7) - without == pytest.approx(4 * expected, rel=0.02)
 

@@ -28,7 +28,7 @@ def test_case_2_is_williamsons_and_stays_so(runs):
 def test_case_5_makes_waves_and_keeps_its_invariants(runs):
     result = run(runs, "williamson-5", 21, 120, **{"shallow_water.diffusion_hours": 0})
     assert abs(result["va"][-1]).max() > 10
-    assert drift(result["mass"]) < 1e-14
+    assert drift(result["mean_depth"]) < 1e-14
     assert drift(result["energy"]) < 1e-6
     assert drift(result["enstrophy"]) < 1e-4
 

@@ -53,7 +53,7 @@ def test_small_contrasts_follow_the_formula_for_a_constant_alpha():
 def test_water_is_conserved_in_a_steady_state_and_in_time():
     steady = blinova.zonal_climate()
     assert steady.mean_precipitation == pytest.approx(1000 / 365.25, rel=1e-13)
-    run = blinova.zonal_climate(years=0.2, start_temperature=19, bands=30)
+    run = blinova.zonal_climate(years=0.2, initial_temperature=19, bands=30)
     saturation = 611.2 * np.exp(17.67 * run.temperature / (run.temperature + 243.5))
     column = (0.7 * 287.04 / 461.5 * saturation / 9.80665).weighted(np.cos(np.radians(run.lat))).mean("lat")
     gained = 365.25 * (run.mean_evaporation - run.mean_precipitation).integrate("elapsed")
@@ -78,8 +78,8 @@ def test_a_sharp_ice_edge_is_budykos():
 
 @pytest.mark.parametrize(("start", "is_frozen"), [(15, False), (-43, True)])
 def test_a_long_run_reaches_the_steady_state_of_its_start(start, is_frozen):
-    steady = blinova.zonal_climate(start_temperature=start, bands=30)
-    run = blinova.zonal_climate(start_temperature=start, bands=30, years=60)
+    steady = blinova.zonal_climate(initial_temperature=start, bands=30)
+    run = blinova.zonal_climate(initial_temperature=start, bands=30, years=60)
     assert run.temperature[-1].values == pytest.approx(steady.temperature.values, abs=1e-4)
     assert (steady.ice_edge == 0) == is_frozen
 

@@ -80,7 +80,7 @@ def test_names_units_and_axes_are_aligned_and_reported(tmp_path):
     assert comparison
     assert "zg is paired with B's z" in str(comparison)
     assert "compared in m" in str(comparison)
-    assert not compare(heights(), tmp_path / "b.nc", stored=True)
+    assert not compare(heights(), tmp_path / "b.nc", as_stored=True)
 
 
 def test_packed_values_agree_to_their_step(tmp_path):
@@ -158,10 +158,10 @@ def test_variables_are_chosen_and_paired():
 
 def test_stored_values_are_compared_by_position():
     later = heights().assign_coords(time=TIMES + pd.Timedelta(days=9), lat=LAT + 1)
-    assert compare(heights(), later, stored=True)
-    assert "not aligned" in str(compare(heights(), later, stored=True))
+    assert compare(heights(), later, as_stored=True)
+    assert "not aligned" in str(compare(heights(), later, as_stored=True))
     plain = xr.DataArray(np.ones((3, 4)), name="x")
-    assert "transposed" in compare(plain, xr.DataArray(np.ones((4, 3)), name="x"), stored=True).unmatched[0]
+    assert "transposed" in compare(plain, xr.DataArray(np.ones((4, 3)), name="x"), as_stored=True).unmatched[0]
 
 
 def test_tables_are_compared_with_their_text_and_dates(tmp_path):

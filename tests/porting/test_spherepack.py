@@ -65,7 +65,7 @@ def random_spectrum(sphere, seed):
 def assert_same(ours, theirs):
     """To 11 digits of the largest value. At T85 SPHEREPACK's own vorticity is good to 1.5e-12."""
     ours, theirs = np.array(ours), np.array(theirs)
-    comparison = compare(xr.DataArray(ours), xr.DataArray(theirs), atol=1e-11 * np.abs(theirs).max(), stored=True)
+    comparison = compare(xr.DataArray(ours), xr.DataArray(theirs), atol=1e-11 * np.abs(theirs).max(), as_stored=True)
     assert comparison, comparison
 
 

@@ -149,7 +149,7 @@ def test_the_error_by_wavenumber_and_islamovs_score_of_the_long_waves(lat):
     )
     assert value(table, "long_wave_rmse_ratio") == pytest.approx(2 / 8, rel=1e-3)
     assert "rmse_n2" not in set(table[table["region"] == "nh"]["score"])
-    every = verify(forecast, analysis, climatology=climate, regions="north=0,90,0,360", waves=(42, 42))
+    every = verify(forecast, analysis, climatology=climate, regions="north=0,90,0,360", long_waves=(42, 42))
     assert value(every, "long_wave_rmse_ratio", region="north") == pytest.approx(13**0.5 / 8, rel=1e-3)
 
 
@@ -186,7 +186,7 @@ def test_the_normal_follows_the_time_of_year():
         (heights(wave), {"regions": ["a=1,2,3"]}, "four numbers"),
         (heights(wave), {"regions": ["a=60,30,0,10"]}, "south ≤ north"),
         (heights(wave), {"regions": ["nh=0,90,0,360"]}, "a name of its own"),
-        (heights(wave), {"waves": (-1, 2)}, "two numbers from 0 up"),
+        (heights(wave), {"long_waves": (-1, 2)}, "two numbers from 0 up"),
         (heights(wave, lat=LAT[20:]), {"regions": ["sh"]}, "no point with data in common"),
     ],
 )

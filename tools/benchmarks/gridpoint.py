@@ -18,7 +18,7 @@ STEPS = 160
 
 def stepper(refinement: int) -> Callable[[], None]:
     """The same number of cell steps on any grid."""
-    sizes = {"latitudes": 18 * refinement, "longitudes": 32 * refinement}
+    sizes = {"rows": 18 * refinement, "columns": 32 * refinement}
     model = MODEL(load_case({"run": {"model": "gridpoint"}, "initial": {"file": "sample:gfs"}, "gridpoint": sizes}))
     return lambda: model.integrate(STEPS // refinement**2)
 

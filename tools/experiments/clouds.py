@@ -24,18 +24,18 @@ PUBLISHED = {
     "wind": "geostrophic",
     "sides": "fixed",
     "ground_advection": "published",
-    "diffusivity": 10,
+    "vertical_diffusivity": 10,
     "fallout_hours": 0,
 }
 REGIONS = {"North America": (50, -100), "East Asia": (45, 135), "Southern Ocean": (-50, 90)}
 VARIANTS = {
     "default": {},
     "Europe as published": PUBLISHED,
-    "diffusivity 10": {"diffusivity": 10},
+    "diffusivity 10": {"vertical_diffusivity": 10},
     "omega equation": {"vertical_motion": "omega_equation"},
     "no vertical motion": {"vertical_motion": "none"},
     **{
-        name + suffix: {"centre_lat": lat, "centre_lon": lon, **keys}
+        name + suffix: {"centre_latitude": lat, "centre_longitude": lon, **keys}
         for name, (lat, lon) in REGIONS.items()
         for suffix, keys in (("", {}), (" as published", PUBLISHED))
     },

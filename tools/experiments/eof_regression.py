@@ -12,7 +12,7 @@ from blinova.verification.bootstrap import block_bootstrap
 DATA = Path(os.environ["BLINOVA_TEST_DATA"])
 NAMELIST = Path(__file__).parents[2] / "runs/eof-regression.nml"
 HEIGHT = {"file": DATA / "z500-europe-daily-2000-2010.nc"}
-BOTH = HEIGHT | {"predictor_files": DATA / "slp-atlantic-daily-2001-2010.nc"}
+BOTH = HEIGHT | {"predictor_file": DATA / "slp-atlantic-daily-2001-2010.nc"}
 
 
 def scores(**keys: Any) -> xr.Dataset:

@@ -90,7 +90,7 @@ def year(folder: Path, overrides: dict[str, object]) -> None:
 
 def forecast(folder: Path, overrides: dict[str, object]) -> None:
     start = {"initial.file": NCEP, "verify.file": NCEP[0], "run.hours": 72, "output.mean_from_hours": None}
-    fine = {"gridpoint.latitudes": 36, "gridpoint.longitudes": 64, "gridpoint.step_minutes": None}
+    fine = {"gridpoint.rows": 36, "gridpoint.columns": 64, "gridpoint.step_minutes": None}
     for name, changes in ("published", PUBLISHED), ("improved", IMPROVED), ("improved, 36 x 64", IMPROVED | fine):
         run("trosnikov-january.nml", folder, start | changes | overrides)
         scores = pd.read_csv(folder / "scores.csv").query("variable == 'zg' and level == 500 and score == 'rmse'")

@@ -64,7 +64,7 @@ def shallow_water() -> None:
         errors = (coarse["zg"][-1] - fine["zg"][-1].interp_like(coarse["zg"][-1], "cubic")) ** 2
         error = float(np.sqrt(errors.weighted(np.cos(np.radians(errors["lat"]))).mean()))
         span = f"{float(coarse['zg'][-1].min()):.0f} to {float(coarse['zg'][-1].max()):.0f} m"
-        print(f"{case}: {span}; {error:.1f} m RMS from T85;", drift(coarse, "mass", "energy", "enstrophy"))
+        print(f"{case}: {span}; {error:.1f} m RMS from T85;", drift(coarse, "mean_depth", "energy", "enstrophy"))
     vorticity = run("galewsky")["vorticity"][-1]
     print(f"Galewsky, 144 h: vorticity from {float(vorticity.min()):.3e} to {float(vorticity.max()):.3e}")
     draw("shallow_water", shaded_map(vorticity, "Galewsky's jet: vorticity after six days", view="north", signed=True))

@@ -32,7 +32,7 @@ ENDINGS = (".geojson", ".json", ".chain", ".png", ".svg", ".csv")
 
 
 def isolines(
-    source: Source,
+    file: Source,
     interval: float | None = None,
     *,
     variable: str | None = None,
@@ -45,7 +45,7 @@ def isolines(
     Lines lie at the multiples of `interval`, which is in the SI unit of the variable; by default it is a round one.
     The other defaults are height, 500 hPa, the first time and the first member.
     """
-    return Isolines(choose_charts(open_source(source), variable, level, time, member, every_time=False), interval)
+    return Isolines(choose_charts(open_source(file), variable, level, time, member, every_time=False), interval)
 
 
 class Isolines:

@@ -29,7 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     job.add_argument("--analogues", type=int, metavar="N", help="find the N charts nearest to the one at --time")
     parser.add_argument("--archive", nargs="+", metavar="FILE", help="where to seek analogues; default: FILE")
-    parser.add_argument("--season", type=float, metavar="DAYS", help="seek only this near to the same day of the year")
+    parser.add_argument(
+        "--season-days", type=float, metavar="DAYS", help="seek only this near to the same day of the year"
+    )
     parser.add_argument(
         "--distance",
         choices=("vector", "field"),
@@ -44,8 +46,8 @@ def execute(arguments: argparse.Namespace) -> int:
     ending = arguments.output and checked_ending(arguments.output, (".csv", ".png", ".svg"))
     if arguments.output:
         refuse_overwriting(arguments.output, arguments.files + (arguments.reference or arguments.archive or []))
-    if arguments.analogues is None and (arguments.archive or arguments.season is not None):
-        raise InputError("--archive and --season go with --analogues. Add it, or leave them out.")
+    if arguments.analogues is None and (arguments.archive or arguments.season_days is not None):
+        raise InputError("--archive and --season-days go with --analogues. Add it, or leave them out.")
     outcome = _outcome(arguments)
     if ending:
         content = csv_bytes(outcome.table) if ending == ".csv" else figure_bytes(outcome.figure(), ending)
@@ -71,7 +73,7 @@ def _outcome(arguments: argparse.Namespace) -> classifying.Outcome:
     if arguments.analogues is not None:
         archive = others(arguments.archive)
         interval = _interval(arguments, archive)
-        return classifying.analogues(charts, archive, interval, arguments.analogues, distance, arguments.season)
+        return classifying.analogues(charts, archive, interval, arguments.analogues, distance, arguments.season_days)
     if arguments.reference and is_table(arguments.reference):
         if arguments.interval is None or distance == "field" or len(arguments.reference) > 1:
             raise InputError("Give one table of vectors, with the --interval that made it, and no --distance field.")

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="perturbed runs of either code; allow what rounding grows into",
     )
     parser.add_argument("--masked", action="store_true", help="leave out points that are missing in both")
-    parser.add_argument("--stored", action="store_true", help="compare by position, and convert nothing")
+    parser.add_argument("--as-stored", action="store_true", help="compare by position, and convert nothing")
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="write a report with difference maps here")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier report in that folder")
@@ -45,7 +45,7 @@ def execute(arguments: argparse.Namespace) -> int:
             raise InputError(f"{folder.path}: holds a run. Give the comparison a folder of its own with -o.")
         if folder.holds("comparison.json") and not arguments.overwrite:
             raise InputError(f"{folder.path}: already holds a comparison. Choose another with -o, or use --overwrite.")
-    options = {name: getattr(arguments, name) for name in ("rtol", "atol", "envelope", "masked", "stored")}
+    options = {name: getattr(arguments, name) for name in ("rtol", "atol", "envelope", "masked", "as_stored")}
     comparison = compare(arguments.a, arguments.b, variables=arguments.variable, **options)
     if folder:
         files = comparison_report(comparison)

@@ -31,11 +31,15 @@ EXIT_STATUSES = "Exit status: 0 success; 1 compare found a difference; 2 bad inp
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="blinova", description=blinova.__doc__, epilog=EXIT_STATUSES)
+    parser = argparse.ArgumentParser(
+        prog="blinova", description=blinova.__doc__, epilog=EXIT_STATUSES, allow_abbrev=False
+    )
     parser.add_argument("--version", action="version", version=f"blinova {blinova.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        # An abbreviated flag would stop working as soon as a later release added one that begins alike.
+        description = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
         if name == chosen:
             module = importlib.import_module(f"blinova.cli.{name}")
             module.add_arguments(command)

@@ -36,7 +36,8 @@ def execute(arguments: argparse.Namespace) -> int:
         regions=arguments.region,
         variables=arguments.variable,
         levels=arguments.level,
-        waves=arguments.long_waves or arguments.waves,
+        waves=arguments.waves,
+        long_waves=arguments.long_waves,
     )
     sys.stdout.write(csv_bytes(scores).decode())
     return 0

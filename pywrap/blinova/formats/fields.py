@@ -23,14 +23,14 @@ from blinova.formats.records import layout_data_files, open_layout
 from blinova.namelist.declare import Source, is_in_memory
 
 
-def open_fields(sources: Source, *, as_stored: bool = False) -> xr.Dataset:
+def open_fields(file: Source, *, as_stored: bool = False) -> xr.Dataset:
     """Open fields from files, wildcards, `sample:NAME` or xarray objects: one of these, or a list.
 
     The dataset has CMIP names and SI units, on the rising axes `member, init_time, time, plev, lat, lon` as far as
     the files have them, with `plev` in hPa. Values are read only when they are used. With `as_stored` they keep the
     unit and precision of the file.
     """
-    parts = [part for source in _listed(sources) for part in _contents(source, as_stored)]
+    parts = [part for source in _listed(file) for part in _contents(source, as_stored)]
     names = list(dict.fromkeys(part.source for part in parts))
     title = ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
     return assemble(parts, title, as_stored=as_stored)

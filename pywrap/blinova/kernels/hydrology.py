@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from blinova.kernels.library import BAD_ARGUMENT, OK, Array, bridge, check
 
-MELT_FORMS = ("daily", "averaged", "published")
+MELT_FORMS = ("daily", "improved", "published")
 SNOW_TOTALS = ("water_equivalent", "snow_cover", "precipitation", "release", "evaporation", "firn")
 
 

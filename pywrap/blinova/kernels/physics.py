@@ -14,7 +14,7 @@ FIXED = ("sine_latitude", "land", "relief", "altitude", "roughness")
 SEASONAL = ("sea_temperature", "ice", "cloud", "albedo", "sunlight")
 GROUND = ("ts", "tas", "huss", "sfcWind", "mrso", "snw")
 FLUXES = (
-    *("pr", "prc", "prsn", "evspsbl", "mrro", "hfss", "tauu", "tauv"),
+    *("pr", "prc", "prsn", "evspsbl", "sea_gain", "hfss", "tauu", "tauv"),
     *("top_radiation", "surface_radiation", "dissipation", "clt", "fallbacks"),
 )
 

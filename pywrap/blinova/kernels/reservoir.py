@@ -7,7 +7,7 @@ import numpy as np
 from blinova.errors import InputError, RunError
 from blinova.kernels.library import BLEW_UP, Array, bridge, check
 
-DYNAMIC_PRESSURES = ("none", "corrected", "published")
+DYNAMIC_PRESSURES = ("none", "improved", "published")
 MOST_LAYERS = 200
 _LEAST_STRETCH = 0.1  # as in reservoir.f90
 

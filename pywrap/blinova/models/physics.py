@@ -20,7 +20,7 @@ SWITCHED_OFF = {
 """The key of each scheme that can run alone, and the value that leaves it out."""
 SOIL_CAPACITY = 150.0
 
-_SECONDS = {"h": 3600, "d": 86400}
+_SECONDS = {"h": 3600, "day": 86400}
 _WATER, _HEAT = "kg m-2 s-1", "W m-2"
 _LABELS = {
     "ts": ("Temperature of the surface", "K", "surface_temperature"),
@@ -33,7 +33,7 @@ _LABELS = {
     "prc": ("Convective precipitation", _WATER, "convective_precipitation_flux"),
     "prsn": ("Snowfall", _WATER, "snowfall_flux"),
     "evspsbl": ("Evaporation", _WATER, "water_evapotranspiration_flux"),
-    "mrro": ("Water gained by the sea: runoff, and its own precipitation less evaporation", _WATER, None),
+    "sea_gain": ("Water gained by the sea: runoff, and its own precipitation less evaporation", _WATER, None),
     "hfss": ("Upward flux of sensible heat", _HEAT, "surface_upward_sensible_heat_flux"),
     "tauu": ("Eastward stress on the ground", "Pa", "surface_downward_eastward_stress"),
     "tauv": ("Northward stress on the ground", "Pa", "surface_downward_northward_stress"),
@@ -53,8 +53,8 @@ class Physics(Group, name="physics"):
         meaning="Surface fluxes and vertical mixing; 'improved' follows the stability.",
         choices=("improved", "published", "none"),
     )
-    diffusivity: float = setting(
-        default=10.0, meaning="Vertical, of the published boundary layer.", unit="m2 s-1", above=0, high=1e3
+    vertical_diffusivity: float = setting(
+        default=10.0, meaning="Of the published boundary layer.", unit="m2 s-1", above=0, high=1e3
     )
     stress_scheme: int = setting(
         default=0,
@@ -74,7 +74,7 @@ class Physics(Group, name="physics"):
         choices=("improved", "repaired", "published", "none"),
     )
     relaxation_days: float = setting(
-        default=14.0, meaning="Time of the radiation's relaxation.", unit="d", low=0.1, high=1e6
+        default=14.0, meaning="Time of the radiation's relaxation.", unit="day", low=0.1, high=1e6
     )
     condensation: bool = setting(default=True, meaning="Large-scale condensation.")
     critical_humidity: float = setting(

@@ -107,7 +107,7 @@ class ShallowWaterForecast(OneLayerForecast):
         enstrophy = (vorticity + 2 * c.rotation * sphere.sine[:, None]) ** 2 / (2 * depth)
         means = harmonic.diagnostics(
             self.kinetic_spectrum(),
-            mass=(sphere.mean(depth), "Mean depth", "m"),
+            mean_depth=(sphere.mean(depth), "Mean depth", "m"),
             energy=(sphere.mean(energy), "Mean total energy of a column, over the density", "m3 s-2"),
             enstrophy=(sphere.mean(enstrophy), "Mean potential enstrophy", "m-1 s-2"),
         )

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _COLUMNS = [
     Column("time", "time", required=False),
-    Column("day", aliases=("days",), unit="d", low=-1e6, high=1e6, required=False),
+    Column("day", aliases=("days",), unit="day", low=-1e6, high=1e6, required=False),
     Column("reserve", aliases=("reserves", "storage", "moisture", "влагозапас"), unit="mm", low=0, high=1e4, gaps=True),
     Column("rain", aliases=("precipitation", "осадки"), unit="mm", low=0, high=2000, gaps=True),
     Column(
@@ -57,9 +57,9 @@ class SoilMoisture(Group, name="soil_moisture"):
         default=None, meaning="Table of date or day, reserve, rain, and perhaps evaporability."
     )
     reserves: tuple[float, ...] = setting(default=(), meaning="The first and the last.", unit="mm", low=0, high=1e4)
-    days: float = setting(default=10.0, meaning="Between the two.", unit="d", low=0.01, high=1e4)
+    days: float = setting(default=10.0, meaning="Between the two.", unit="day", low=0.01, high=1e4)
     rain_days: tuple[float, ...] = setting(
-        default=(), meaning="Time of each rain after the first measurement.", unit="d", low=0
+        default=(), meaning="Time of each rain after the first measurement.", unit="day", low=0
     )
     rains: tuple[float, ...] = setting(default=(), meaning="What soaks in from each.", unit="mm", low=0, high=2000)
     evaporability: tuple[float, ...] = setting(
@@ -141,8 +141,8 @@ def compute(case: Case) -> xr.Dataset:
         doubts.append(_doubt(period, rate))
     starts, ends = ([getattr(period, key) for period in periods] for key in ("start", "end"))
     variables = {
-        "start": quantity(starts, "day of the first measurement", "d", "period"),
-        "end": quantity(ends, "day of the last measurement", "d", "period"),
+        "start": quantity(starts, "day of the first measurement", "day", "period"),
+        "end": quantity(ends, "day of the last measurement", "day", "period"),
     }
     names = [_day_name(day, origin) for day in starts]
     variables["period"] = quantity(names, "start of the period", dims="period")
@@ -160,7 +160,7 @@ def compute(case: Case) -> xr.Dataset:
         np.concatenate(each) for each in zip(*courses, strict=True)
     )
     for model, days, water in (("simple", simple_days, simple_water), ("detailed", detailed_days, detailed_water)):
-        variables[f"{model}_day"] = quantity(days, "day", "d", f"{model}_point")
+        variables[f"{model}_day"] = quantity(days, "day", "day", f"{model}_point")
         variables[f"{model}_reserve"] = quantity(water, f"reserve in the {model} model", "mm", f"{model}_point")
     return xr.Dataset(variables)
 

@@ -66,7 +66,7 @@ class ZonalClimate(Group, name="zonal_climate"):
         default=10.0, meaning="The range of temperature over which the ice cover closes.", unit="K", low=0.01, high=50
     )
     cloud: float = setting(default=0.5, meaning="Cloud cover, in the outgoing long-wave radiation.", low=0, high=1)
-    start_temperature: float = setting(
+    initial_temperature: float = setting(
         default=15.0,
         meaning="Global mean at the start; it decides between steady states.",
         unit="degC",
@@ -149,7 +149,7 @@ class Planet:
 
     def steady(self) -> Array:
         """The iteration is monotone, so it ends at the stable state to which the start would drift."""
-        mean = np.array([self.settings.start_temperature + FREEZING])
+        mean = np.array([self.settings.initial_temperature + FREEZING])
         for _ in range(100_000):
             mean, before = (self.mean(self.absorbed(mean)) - self.long_wave[0]) / self.long_wave[1], mean
             if abs(mean - before) < 1e-11:
@@ -204,7 +204,7 @@ def compute(case: Case) -> xr.Dataset:
     given = {} if settings.file is None else _read_profiles(settings.file, planet.lat)
     years = np.linspace(0, settings.years, 201 if settings.years else 1)
     if settings.years:
-        start = FREEZING + given.get("temperature", settings.start_temperature - 28 * planet.legendre)
+        start = FREEZING + given.get("temperature", settings.initial_temperature - 28 * planet.legendre)
         temperature = planet.evolve(start, years * YEAR)
     else:
         temperature = (FREEZING + given["temperature"] if "temperature" in given else planet.steady())[None]

@@ -86,23 +86,23 @@ def compare(
     variables: str | Iterable[str] | None = None,
     envelope: Source | Sequence[Source] | None = None,
     masked: bool = False,
-    stored: bool = False,
+    as_stored: bool = False,
 ) -> Comparison:
     """Compare two files, run folders, Datasets or DataArrays.
 
     Values may differ by `atol + rtol * max(|a|, |b|)`; with neither given, by the rounding of their storage.
     `variables` are names, or "NAME_IN_A=NAME_IN_B"; by default every variable of either side must be in both.
     `envelope` holds perturbed runs of either code, and widens the tolerance as their differences grow.
-    `masked` leaves out points that are missing on both sides. `stored` compares by position, with no conversion.
+    `masked` leaves out points that are missing on both sides. `as_stored` compares by position, unconverted.
     """
     tolerance = Tolerance(rtol, atol, masked)
     first, second = open_contents(a), open_contents(b)
     runs = [] if envelope is None else open_several(envelope)
-    pairs, unmatched = _pairs(first, second, [variables] if isinstance(variables, str) else variables or (), stored)
+    pairs, unmatched = _pairs(first, second, [variables] if isinstance(variables, str) else variables or (), as_stored)
     tables, found = [], []
     with np.errstate(all="ignore"):
         for pair in pairs.values():
-            allowed = envelopes.envelope(pair, runs, stored=stored) if runs else None
+            allowed = envelopes.envelope(pair, runs, stored=as_stored) if runs else None
             tables.append(rows := measure(pair, tolerance, allowed))
             if rows["outside"].any():
                 time = int((rows["outside"] > 0).argmax())

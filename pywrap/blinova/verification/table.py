@@ -1,7 +1,7 @@
 """The table of scores of a forecast: `scores.csv`."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -50,7 +50,8 @@ def verify(
     regions: Iterable[str] | None = None,
     variables: Iterable[str] | None = None,
     levels: Iterable[float] | None = None,
-    waves: bool | tuple[int, int] = False,
+    waves: bool = False,
+    long_waves: Sequence[int] | None = None,
 ) -> pd.DataFrame:
     """Score a forecast, persistence and the climatology against analyses, weighted by area.
 
@@ -59,13 +60,13 @@ def verify(
     The start is the forecast's `init_time`, or else its first time. Scores are taken
     on the forecast's grid, where all the inputs have data. `regions` are "nh", "sh", "tropics", "global" (the default
     is all four) or boxes such as "europe=35,75,-12.5,42.5": south, north, west and east. `waves` adds the
-    error by wavenumber; a pair of numbers also sets the highest m and n - m of the long waves, by default 4 and 4.
+    error by wavenumber; so does `long_waves`, the highest m and n - m that count as long, by default 4 and 4.
 
     The columns are source, variable, level (NaN for a field without one), region, lead_hours, score and value.
     A score that is undefined has no row. Several starts give their mean; an ensemble is scored by its mean, CRPS and
     spread.
     """
-    starts, rows = _prepared(forecast, analysis, climatology, regions, variables, levels, waves)
+    starts, rows = _prepared(forecast, analysis, climatology, regions, variables, levels, long_waves or waves)
     table = pd.DataFrame(rows, columns=COLUMNS)
     if starts > 1:
         return table.groupby(KEYS, sort=False, dropna=False, as_index=False)[["value"]].mean()
@@ -84,7 +85,7 @@ def _prepared(
     regions: Iterable[str] | None,
     variables: Iterable[str] | None,
     levels: Iterable[float] | None,
-    waves: bool | tuple[int, int],
+    waves: bool | Sequence[int],
 ) -> tuple[int, Iterator[tuple[Any, ...]]]:
     """The number of starts, and the rows of all of them. Only the first row has been worked out."""
     areas = parse_regions(regions)
@@ -158,7 +159,7 @@ def _check_times(pairings: list[Pairing]) -> None:
         log.info("There is no analysis at the start, %s: %s.", time_text(first.start), remedy)
 
 
-def _long_waves(waves: bool | tuple[int, int], pairing: Pairing) -> tuple[int, int] | None:
+def _long_waves(waves: bool | Sequence[int], pairing: Pairing) -> tuple[int, int] | None:
     if waves is False or waves is None:
         return None
     if not is_cyclic(pairing.grid):
@@ -166,7 +167,7 @@ def _long_waves(waves: bool | tuple[int, int], pairing: Pairing) -> tuple[int, i
     longest = LONG_WAVES if waves is True else waves
     if np.shape(longest) != (2,) or min(longest) < 0:
         raise InputError(f"The long waves need two numbers from 0 up, the highest m and n - m, not {waves}.")
-    return longest
+    return longest[0], longest[1]
 
 
 def _rows(

@@ -65,8 +65,8 @@ def test_ten_day_melt():
     chord = melt("daily", 1, [0])[0] / 3.5
     assert melt("published", 1, [-3.5, -5], 10, spread=3) / chord == pytest.approx([11.9683, 5.9339], abs=1e-3)
     assert melt("published", 1, [0, -1e-9], 10) == pytest.approx([33.76, 38.06], abs=0.02)
-    assert melt("averaged", 1, [0], 10) == pytest.approx(37.09, abs=0.02)
-    assert [melt(form, 4, [-5], 10)[0] for form in ("published", "averaged")] == pytest.approx([18.15, 15.23], abs=0.02)
+    assert melt("improved", 1, [0], 10) == pytest.approx(37.09, abs=0.02)
+    assert [melt(form, 4, [-5], 10)[0] for form in ("published", "improved")] == pytest.approx([18.15, 15.23], abs=0.02)
 
 
 @pytest.mark.parametrize(("month", "threshold"), [(1, -3.5), (6, -7)])
@@ -77,12 +77,12 @@ def test_the_average_is_that_of_quadrature_at_any_temperature(month, threshold):
         quad(lambda x, mean: alpha * x**beta * np.exp(-((x - mean) ** 2) / 8), 0, 50, args=(each,))[0]
         for each in excess
     ]
-    assert melt("averaged", month, threshold + excess, spread=2) == pytest.approx(
+    assert melt("improved", month, threshold + excess, spread=2) == pytest.approx(
         np.array(exact) / np.sqrt(8 * np.pi), abs=1e-6
     )
 
 
-@pytest.mark.parametrize(("form", "lost"), [("averaged", 15.23), ("published", 18.15)])
+@pytest.mark.parametrize(("form", "lost"), [("improved", 15.23), ("published", 18.15)])
 def test_a_ten_day_record_reaches_the_same_law(form, lost):
     table = pd.DataFrame({"date": ["2021-03-31", "2021-04-10"], "p": [500, 0], "t": [-30, -5], "height": 3000})
     result = blinova.snow(table, melt=form, retention=0)

@@ -26,22 +26,26 @@ class Layout(Group, name="layout"):
     surface: tuple[str, ...] = setting(default=(), meaning="The variables that have no levels.")
     levels: tuple[float, ...] = setting(default=(), meaning="The levels, in the order of the file.")
     level_unit: str = setting(default="hPa", meaning="Of the levels: a pressure, or a word such as 'sigma'.")
-    first_longitude: float = setting(default=0.0, meaning="Of the first column.", unit="degrees", low=-360, high=360)
-    longitude_step: float | None = setting(
-        default=None, meaning="By default the columns go round the globe.", unit="degrees", low=-360, high=360
+    first_longitude: float = setting(
+        default=0.0, meaning="Of the first column.", unit="degrees_east", low=-360, high=360
     )
-    longitudes: tuple[float, ...] = setting(default=(), meaning="Of every column, if uneven.", unit="degrees")
-    first_latitude: float | None = setting(default=None, meaning="Of the first row.", unit="degrees", low=-90, high=90)
+    longitude_step: float | None = setting(
+        default=None, meaning="By default the columns go round the globe.", unit="degree", low=-360, high=360
+    )
+    longitudes: tuple[float, ...] = setting(default=(), meaning="Of every column, if uneven.", unit="degrees_east")
+    first_latitude: float | None = setting(
+        default=None, meaning="Of the first row.", unit="degrees_north", low=-90, high=90
+    )
     latitude_step: float | None = setting(
         default=None,
         meaning="Negative from north to south. By default the rows end at minus the first latitude.",
-        unit="degrees",
+        unit="degree",
         low=-180,
         high=180,
     )
     gaussian: bool = setting(default=False, meaning="Gaussian latitudes, from the pole nearer to first_latitude.")
     latitudes: tuple[float, ...] = setting(
-        default=(), meaning="Of every row, if uneven.", unit="degrees", low=-90, high=90
+        default=(), meaning="Of every row, if uneven.", unit="degrees_north", low=-90, high=90
     )
     start: str = setting(default="2000-01-01T00:00", meaning="The first time.")
     step_hours: float = setting(

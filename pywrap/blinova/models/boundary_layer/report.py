@@ -17,7 +17,7 @@ REFITTED = "Schemes 5 and 8 are refitted to scheme 6, so their agreement with it
 
 def summary(result: xr.Dataset) -> pd.DataFrame:
     failures = result["fell_back"].sum([dim for dim in result["fell_back"].dims if dim != "scheme"])
-    columns = {"author": result["author"], "mean_stress_pa": result["mean_stress"], "fell_back": failures.astype(int)}
+    columns = {"author": result["author"], "mean_stress (Pa)": result["mean_stress"], "fell_back": failures.astype(int)}
     return pd.DataFrame({name: each.values for name, each in ({"scheme": result["scheme"]} | columns).items()})
 
 
@@ -91,6 +91,6 @@ def _matrix_figure(result: xr.Dataset) -> "Figure":
         for (row, column), value in np.ndenumerate(matrix):
             words = f"{100 * value:.0f}" if np.isfinite(value) else "–"
             panel.text(column + 1, row + 1, words, ha="center", va="center", size=8, color=INK)
-        panel.set(title=title, xticks=result["other"].values, yticks=result["scheme"].values)
+        panel.set(title=title, xticks=result["other_scheme"].values, yticks=result["scheme"].values)
         panel.grid(False)
     return figure

@@ -46,7 +46,7 @@ def compute(case: Case) -> xr.Dataset:
 
     result = conditions.assign_coords(
         scheme=("scheme", numbers, {"long_name": "Goryachev's number of the scheme", "units": "1"}),
-        other=("other", numbers, {"long_name": "The scheme that it is compared with", "units": "1"}),
+        other_scheme=("other_scheme", numbers, {"long_name": "The scheme that it is compared with", "units": "1"}),
         author=("scheme", list(SCHEMES), {"long_name": "Author of the scheme"}),
     )
     for field, (name, (long_name, units)) in zip(values, FIELDS.items(), strict=True):
@@ -55,7 +55,7 @@ def compute(case: Case) -> xr.Dataset:
     result["mean_stress"] = ("scheme", np.average(stress[:, inside], 1, weights[inside]))
     result["mean_stress"].attrs = {"long_name": "Mean stress where the schemes are compared", "units": "Pa"}
     for name, matrix in _mean_matrices(stress, weights, by_time="time" in conditions.dims).items():
-        result[name] = (("scheme", "other"), matrix, {"long_name": MATRICES[name], "units": "1"})
+        result[name] = (("scheme", "other_scheme"), matrix, {"long_name": MATRICES[name], "units": "1"})
     return result
 
 

@@ -38,7 +38,7 @@ class Canopy(Group, name="canopy"):
     leaf_emissivity: float = _share(0.97, "Of leaves and stems.")
     soil_emissivity: float = _share(0.95, "Of the soil.")
     longwave_form: str = setting(
-        default="corrected", meaning="The published one breaks Kirchhoff's law.", choices=("corrected", "published")
+        default="improved", meaning="The published one breaks Kirchhoff's law.", choices=("improved", "published")
     )
     weather: Source | None = setting(
         default=None,
@@ -47,7 +47,7 @@ class Canopy(Group, name="canopy"):
     daily_radiation: float = setting(
         default=25.0, meaning="Short-wave total above the canopy.", unit="MJ m-2", low=0, high=50
     )
-    latitude: float = setting(default=41.0, meaning="North is positive.", unit="degree", low=-90, high=90)
+    latitude: float = setting(default=41.0, meaning="North is positive.", unit="degrees_north", low=-90, high=90)
     day_of_year: int = setting(default=172, meaning="1 is 1 January.", low=1, high=366)
     shortwave: float | None = setting(
         default=None, meaning="Incoming flux, in place of the daily total.", unit="W m-2", low=0, high=2000

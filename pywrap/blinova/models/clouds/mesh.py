@@ -32,7 +32,7 @@ class Mesh:
         self.y, self.x = (
             (np.arange(size) - (size - 1) / 2) * self.spacing for size in (settings.rows, settings.columns)
         )
-        middle, east, north = _local_axes(np.array(settings.centre_lon), np.array(settings.centre_lat))
+        middle, east, north = _local_axes(np.array(settings.centre_longitude), np.array(settings.centre_latitude))
         x, y = (each[..., None] / (2 * constants.radius) for each in np.meshgrid(self.x, self.y))
         scale = 1 + x**2 + y**2
         self.lon, self.lat = lon_lat((2 - scale) * middle + 2 * (x * east + y * north))
@@ -86,7 +86,7 @@ class Mesh:
             raise InputError(
                 f"{source_of(dataset)}: {variable} does not cover the grid of &clouds, as at latitude "
                 f"{self.lat[row, column]:.1f}, longitude {self.lon[row, column]:.1f}. "
-                "Move the grid with centre_lat and centre_lon, or make it smaller."
+                "Move the grid with centre_latitude and centre_longitude, or make it smaller."
             )
 
     def coords(self) -> dict[str, object]:

@@ -67,7 +67,7 @@ class CloudModel(Forecast):
             fallout_rate=1 / (3600 * settings.fallout_hours) if settings.fallout_hours else 0.0,
             eta=mesh.levels / GROUND,
             faces=mesh.faces / GROUND,
-            diffusivity=np.full(len(mesh.levels), settings.diffusivity),
+            diffusivity=np.full(len(mesh.levels), settings.vertical_diffusivity),
             area=(mesh.spacing / mesh.scale) ** 2,
             lid_temperature=temperature[-1],
         )

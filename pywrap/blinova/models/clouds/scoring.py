@@ -77,7 +77,7 @@ class Scorer:
             return pd.DataFrame()
         analysed = np.sum([self._sample(analysis, name, self._start.time) for name in kinds], axis=0)
         table = pd.DataFrame(self._rows(first["cloudy"].values, analysed >= LEAST_CLOUD_WATER))
-        for name, water in (("diagnosed_water", first["clw"].values), ("analysed_water", analysed)):
+        for name, water in (("diagnosed_water (kg kg-1)", first["clw"].values), ("analysed_water (kg kg-1)", analysed)):
             table[name] = [*water[SCORED].mean(axis=(1, 2))[::-1], water[SCORED].mean()]
         return table
 

@@ -15,10 +15,10 @@ FARTHEST_KM = 9000.0
 class Clouds(Group, name="clouds"):
     """The forecast of layer cloud. The defaults of the grid are the paper's, over Europe."""
 
-    centre_lat: float = setting(
-        default=55.0, meaning="Latitude of the middle of the grid.", unit="°N", low=-90, high=90
+    centre_latitude: float = setting(
+        default=55.0, meaning="Latitude of the middle of the grid.", unit="degrees_north", low=-90, high=90
     )
-    centre_lon: float = setting(default=27.5, meaning="Its longitude.", unit="°E", low=-360, high=360)
+    centre_longitude: float = setting(default=27.5, meaning="Its longitude.", unit="degrees_east", low=-360, high=360)
     columns: int = setting(default=18, meaning="Points from west to east.", low=6, high=MOST_SIDE)
     rows: int = setting(default=14, meaning="Points from south to north.", low=6, high=MOST_SIDE)
     spacing_km: float = setting(default=300.0, meaning="Distance between points.", unit="km", low=1, high=2000)
@@ -52,11 +52,11 @@ class Clouds(Group, name="clouds"):
         choices=("flow", "fixed"),
     )
     ground_advection: str = setting(
-        default="plain",
+        default="improved",
         meaning="Of temperature at 1000 hPa: by the wind, or as published, by 1.36 - 0.004 |wind| times it.",
-        choices=("plain", "published"),
+        choices=("improved", "published"),
     )
-    diffusivity: float = setting(
+    vertical_diffusivity: float = setting(
         default=1.0, meaning="Of vertical mixing. The paper has 10.", unit="m2 s-1", low=0, high=1e4
     )
     fallout_hours: float = setting(

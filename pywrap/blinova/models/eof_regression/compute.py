@@ -56,7 +56,7 @@ def _forecast_variables(target: xr.DataArray, starts: Times, forecasts: Array) -
 
 def _fit(settings: EofRegression) -> tuple[Fitted, list[xr.DataArray]]:
     target = archive.read_target(settings.file, settings.variable, settings.level)
-    fields = [target, *archive.read_predictors(settings.predictor_files, settings.predictors)]
+    fields = [target, *archive.read_predictors(settings.predictor_file, settings.predictors)]
     times = to_seconds(target["time"])
     years = np.unique(archive.years_of(times[equations.complete_starts(fields)]))
     withheld = _withheld(years, settings, source_of(target))
@@ -101,11 +101,11 @@ def _load(settings: EofRegression) -> tuple[Fitted, list[xr.DataArray]]:
     fitted = storage.load(settings.fitted)
     first, *others = fitted.labels
     variable, _, level = first.partition("@")
-    if others and not settings.predictor_files:
-        raise settings.fault("predictor_files", f"must give {', '.join(others)}, which the fitted model needs")
-    given = archive.read_predictors(settings.predictor_files, tuple(others)) if others else []
+    if others and not settings.predictor_file:
+        raise settings.fault("predictor_file", f"must give {', '.join(others)}, which the fitted model needs")
+    given = archive.read_predictors(settings.predictor_file, tuple(others)) if others else []
     if sorted(each.attrs["label"] for each in given) != sorted(others):
-        raise settings.fault("predictor_files", f"must give just the fitted model's fields: {', '.join(others)}")
+        raise settings.fault("predictor_file", f"must give just the fitted model's fields: {', '.join(others)}")
     ordered = [given.pop([each.attrs["label"] for each in given].index(label)) for label in others]
     fields = [archive.read_target(settings.file, variable, float(level) if level else None), *ordered]
     return fitted, [_on_points(*pair) for pair in zip(fields, fitted.expansions, strict=True)]

@@ -18,7 +18,7 @@ from blinova.verification.times import to_seconds
 FEWEST_CASES = 20
 BY_MODE, BY_EQUATION = ("period", "mode"), ("period", "lead_days", "mode")
 LAYOUT = {
-    "relaxation_days": (BY_MODE, "d", "Relaxation time of the mode"),
+    "relaxation_days": (BY_MODE, "day", "Relaxation time of the mode"),
     "forecast_mode": (BY_MODE, "1", "1 where the mode meets the rules of variance and relaxation time"),
     "cases": (("period", "lead_days"), "1", "Cases in the fit"),
     "intercept": (BY_EQUATION, "1", "Intercept of the equation"),
@@ -101,7 +101,7 @@ def fit(fields: list[xr.DataArray], settings: EofRegression) -> Fitted:
 def _blank(periods: list[str], settings: EofRegression, modes: int, candidates: int, years: np.ndarray) -> xr.Dataset:
     coordinates: dict[str, Any] = {
         "period": ("period", periods, {"long_name": "Part of the year in which the forecast starts"}),
-        "lead_days": ("lead_days", sorted(settings.lead_days), {"long_name": "Lead time", "units": "d"}),
+        "lead_days": ("lead_days", sorted(settings.lead_days), {"long_name": "Lead time", "units": "day"}),
         "mode": ("mode", np.arange(1, modes + 1), {"long_name": "Number of the EOF", "units": "1"}),
         "fitted_year": ("fitted_year", years, {"long_name": "Years of the fit", "units": "1"}),
     }

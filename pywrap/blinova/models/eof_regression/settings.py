@@ -33,13 +33,15 @@ class EofRegression(Group, name="eof_regression"):
     level: float | None = setting(
         default=None, meaning="Its level. By default the nearest to 500.", unit="hPa", above=0
     )
-    predictor_files: tuple[Source, ...] = setting(
+    predictor_file: tuple[Source, ...] = setting(
         default=(), meaning="Archives of more predictors. Each name or wildcard may have a grid of its own."
     )
     predictors: tuple[str, ...] = setting(
         default=(), meaning="The fields to take from them, as 'psl' or 'zg@700'. By default all."
     )
-    lead_days: tuple[float, ...] = setting(default=(3.0, 6.0, 9.0), meaning="Lead times.", unit="d", low=0.01, high=366)
+    lead_days: tuple[float, ...] = setting(
+        default=(3.0, 6.0, 9.0), meaning="Lead times.", unit="day", low=0.01, high=366
+    )
     withheld_years: tuple[int, ...] = setting(
         default=(), meaning="Years kept out of the fit, to be scored. By default the last fifth.", low=1, high=99999
     )
@@ -59,7 +61,7 @@ class EofRegression(Group, name="eof_regression"):
         default=None, meaning="Least share of the variance in a mode that is forecast.", low=0, high=1
     )
     least_relaxation_days: float | None = setting(
-        default=None, meaning="Least relaxation time of a mode that is forecast.", unit="d", low=0, high=30
+        default=None, meaning="Least relaxation time of a mode that is forecast.", unit="day", low=0, high=30
     )
     predictor_modes: int | None = setting(
         default=None, meaning="Modes of each predictor field that are candidates.", low=1, high=MOST_MODES
@@ -74,8 +76,8 @@ class EofRegression(Group, name="eof_regression"):
             raise self.fault("file", "needs at least one name")
         if not 1 <= len(set(self.lead_days)) == len(self.lead_days) <= 100:
             raise self.fault("lead_days", "needs from 1 to 100 different values")
-        if self.predictors and not self.predictor_files:
-            raise self.fault("predictors", "needs predictor_files, from which to take them")
+        if self.predictors and not self.predictor_file:
+            raise self.fault("predictors", "needs predictor_file, from which to take them")
         if self.fitted is not None and self.withheld_years:
             raise self.fault("withheld_years", "cannot stand beside fitted, which is scored on all years new to it")
 

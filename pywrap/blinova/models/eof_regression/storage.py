@@ -11,7 +11,7 @@ from blinova.models.eof_regression.equations import LAYOUT, Fitted
 from blinova.models.eof_regression.expansion import HARMONIC_TERMS, MONTHLY_TERMS
 from blinova.namelist.declare import Source
 
-FORMAT_KEY, FORMAT = "blinova_eof_regression_format", 1
+FORMAT_KEY, FORMAT = "fitted_format_version", 1
 FIELDS_KEY = "predictor_fields"
 EXPANSION = ["normal", "weight", "pattern", "variance_share"]
 COMMON = ("period", "mode", "term")

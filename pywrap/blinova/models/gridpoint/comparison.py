@@ -32,7 +32,7 @@ def daily_heights(case: Case, start: Start | None) -> list[dict[str, xr.DataArra
 def fine_everywhere(case: Case) -> Case:
     """The nest's spacing and diffusion over the whole hemisphere."""
     coarse = case[Gridpoint]
-    sizes = {"latitudes": 2 * coarse.latitudes, "longitudes": 2 * coarse.longitudes}
+    sizes = {"rows": 2 * coarse.rows, "columns": 2 * coarse.columns}
     diffusion = coarse.diffusion and coarse.diffusion / 8
     return case.without(Nest).changed(Gridpoint, step_minutes=None, diffusion=diffusion, **sizes)
 
@@ -63,8 +63,8 @@ def comparison_table(case: Case, start: Start | None) -> pd.DataFrame:
             for grid, file in ("coarse", "result"), ("fine", "nest"):
                 pair = regrid(run[day][file], lat, lon).to_numpy(), actual[day]
                 rows.append(
-                    {"day": day, "mode": mode, "grid": grid, "against": against}
-                    | {"sigma_dam": scores.rmse(*pair) / 10, "k": scores.correlation(*pair, reference=actual[0])}
+                    {"lead_days": day, "mode": mode, "grid": grid, "against": against}
+                    | {"sigma (dam)": scores.rmse(*pair) / 10, "k": scores.correlation(*pair, reference=actual[0])}
                     | {"epsilon": scores.relative_error(*pair, reference=actual[0])}
                     | {"rho": scores.sign_agreement(*pair, reference=actual[0])}
                 )

@@ -16,8 +16,8 @@ from blinova.namelist.constants import Constants
 USUAL_LEVELS = (100, 200, 300, 500, 700, 850, 1000)
 BUDGETS = {
     "mass": ("Mean mass of air", "kg m-2"),
-    "water": ("Mean water in the air", "kg m-2"),
-    "water_supplied": ("Mean evaporation less precipitation, since the start", "kg m-2"),
+    "hus_mass": ("Mean water in the air", "kg m-2"),
+    "hus_supplied": ("Mean evaporation less precipitation, since the start", "kg m-2"),
     "energy": ("Mean enthalpy, latent heat and kinetic energy", "J m-2"),
     "energy_supplied": ("Mean energy from radiation and the surface, less friction, since the start", "J m-2"),
     "energy_from_dynamics": ("Mean energy from the time scheme and the filter, since the start", "J m-2"),
@@ -79,8 +79,8 @@ def budgets(mesh: Mesh, constants: Constants, state: Mapping[str, Array]) -> dic
     from_surface = flux["hfss"] + constants.latent_heat * flux["evspsbl"] - flux["surface_radiation"]
     return kinetic | {
         "mass": mean(mass.sum(0)),
-        "water": mean((mass * state["hus"]).sum(0)),
-        "water_supplied": flux["evspsbl"] - flux["pr"],
+        "hus_mass": mean((mass * state["hus"]).sum(0)),
+        "hus_supplied": flux["evspsbl"] - flux["pr"],
         "energy": mean((mass * specific).sum(0)),
         "energy_supplied": flux["top_radiation"] + from_surface - flux["dissipation"],
         "energy_from_dynamics": mean(state["gained"][..., 0]),

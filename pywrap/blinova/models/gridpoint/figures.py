@@ -26,11 +26,11 @@ def all_figures(outputs: Mapping[str, xr.Dataset]) -> dict[str, "Figure"]:
     if "nest" in outputs:
         figures["nest"] = nest_figure(result, outputs["nest"])
     if zonal.sizes["plev"] > 1:
-        figures["zonal-sections"] = section_figure(zonal, when)
+        figures["zonal_sections"] = section_figure(zonal, when)
     if result.sizes["time"] > 1:
-        figures["kinetic-energy"] = energy_figure(outputs)
+        figures["kinetic_energy"] = energy_figure(outputs)
         if "pr" in zonal:
-            figures["zonal-fluxes"] = flux_figure(zonal, when)
+            figures["zonal_fluxes"] = flux_figure(zonal, when)
     return figures
 
 

@@ -71,7 +71,7 @@ class GridpointModel(Forecast):
 
     def headline(self, outputs: Mapping[str, xr.Dataset]) -> list[str]:
         settings, result = self.case[Gridpoint], outputs["result"]
-        sizes = f"{settings.latitudes} × {settings.longitudes} points and {settings.layers} layers"
+        sizes = f"{settings.rows} × {settings.columns} points and {settings.layers} layers"
         lines = [f"{sizes}, with a step of {settings.step_minutes:.4g} minutes."]
         if Nest in self.case:
             nest, sizes = self.case[Nest], " × ".join(map(str, outputs["nest"]["ps"].shape[1:]))
@@ -101,7 +101,7 @@ def budget_table(result: xr.Dataset) -> pd.DataFrame:
     rate = {name: float(each[-1] - each[0]) / seconds for name, each in result.items() if each.dims == ("time",)}
     table = pd.DataFrame(
         [
-            ("water", "mm day-1", 86400 * rate["water"], 86400 * rate["water_supplied"], 0.0, 0.0),
+            ("water", "mm day-1", 86400 * rate["hus_mass"], 86400 * rate["hus_supplied"], 0.0, 0.0),
             (
                 "energy",
                 "W m-2",

@@ -21,8 +21,8 @@ log = logging.getLogger(__name__)
 class Gridpoint(Group, name="gridpoint"):
     """The northern hemisphere on a latitude-longitude grid, in pressure coordinates."""
 
-    latitudes: int = setting(default=18, meaning="Rows between the equator and the pole.", low=6, high=360)
-    longitudes: int = setting(
+    rows: int = setting(default=18, meaning="Rows between the equator and the pole.", low=6, high=360)
+    columns: int = setting(
         default=32, meaning="Points in a row: a multiple of 4 with no prime factor above 5.", low=8, high=1440
     )
     layers: int = setting(
@@ -42,16 +42,16 @@ class Gridpoint(Group, name="gridpoint"):
     adiabatic: bool = setting(default=False, meaning="Leave out all of &physics.")
 
     def check(self) -> None:
-        if not suits_filter(self.longitudes):
-            nearest = min(filter(suits_filter, range(8, 1441)), key=lambda count: abs(count - self.longitudes))
-            raise self.fault("longitudes", f"must be a multiple of 4 with no prime factor above 5, such as {nearest}")
-        if self.latitudes * self.longitudes * self.layers > MOST_CELLS:
-            raise self.fault("latitudes", f"× longitudes × layers must not exceed {MOST_CELLS}")
+        if not suits_filter(self.columns):
+            nearest = min(filter(suits_filter, range(8, 1441)), key=lambda count: abs(count - self.columns))
+            raise self.fault("columns", f"must be a multiple of 4 with no prime factor above 5, such as {nearest}")
+        if self.rows * self.columns * self.layers > MOST_CELLS:
+            raise self.fault("rows", f"× columns × layers must not exceed {MOST_CELLS}")
 
     def mesh(self) -> Mesh:
         """The equator and the pole are faces of cells."""
-        lat = (np.arange(self.latitudes) + 0.5) * (90 / self.latitudes)
-        lon = np.linspace(0, 360, self.longitudes, endpoint=False)
+        lat = (np.arange(self.rows) + 0.5) * (90 / self.rows)
+        lon = np.linspace(0, 360, self.columns, endpoint=False)
         lowest = min(8e4, 1e5 * (1 - 1 / self.layers))
         return Mesh(lat, lon, np.arange(1, self.layers) * lowest / (self.layers - 1))
 
@@ -111,7 +111,7 @@ def resolved(case: Case) -> Case:
     if minutes * 60 > limit:
         cause = f"is {minutes:g}, beyond the limit of stability on this grid, {math.floor(limit / 0.6) / 100:g} minutes"
         raise Gridpoint.fault("step_minutes", cause)
-    diffusion = 1e15 * (18 / settings.latitudes) ** 3 if settings.diffusion is None else settings.diffusion
+    diffusion = 1e15 * (18 / settings.rows) ** 3 if settings.diffusion is None else settings.diffusion
     case = case.changed(Gridpoint, step_minutes=minutes, diffusion=diffusion)
     return _with_nest_resolved(case, minutes * 60) if Nest in case else case
 

@@ -33,7 +33,7 @@ _READINGS = {
     "gust": ("that velocity less the balloon's mean ascent", "m s-1"),
 }
 _BALLOONS = {
-    "wind": ("mean horizontal speed", "m s-1"),
+    "wind_speed": ("mean horizontal speed", "m s-1"),
     "mean_height": ("mean height", "m"),
     "ascent": ("mean rate of ascent", "m s-1"),
     "strongest_gust": ("greatest vertical speed about that rate", "m s-1"),
@@ -52,7 +52,11 @@ def _flight(track: pd.DataFrame, is_level: bool) -> tuple[pd.DataFrame, dict[str
     duration = steps["elapsed"].sum()
     ascent = steps["height"].sum() / duration
     track["gust"] = track["w"] - ascent
-    facts = {"wind": track["distance"].iloc[-1] / duration, "mean_height": track["height"].mean(), "ascent": ascent}
+    facts = {
+        "wind_speed": track["distance"].iloc[-1] / duration,
+        "mean_height": track["height"].mean(),
+        "ascent": ascent,
+    }
     if not is_level:
         return track, facts | {"strongest_gust": track["gust"].abs().max()}
     wave = measure_wave(track["distance"].to_numpy(), track["height"].to_numpy())
@@ -121,7 +125,7 @@ def compute(case: Case) -> xr.Dataset:
     settings, wind, direction = case[LeeWaves], 0.0, None
     result = xr.Dataset({} if settings.file is None else _observations(settings))
     if settings.file is not None:
-        wind, direction = float(result.wind.mean()), math.degrees(math.atan2(-result.u.mean(), -result.v.mean()))
+        wind, direction = float(result.wind_speed.mean()), math.degrees(math.atan2(-result.u.mean(), -result.v.mean()))
     wind = wind if settings.wind_speed is None else settings.wind_speed
     direction = direction if settings.wind_direction is None else settings.wind_direction
     result["rule_wind"] = quantity(wind, "wind used in the rules", "m s-1")
@@ -136,7 +140,7 @@ def headline(result: xr.Dataset) -> list[str]:
             wave = f"; a wave {one.wavelength:.0f} m long and {one.crest_to_trough:.0f} m from crest to trough"
             wave = wave if np.isfinite(one.wavelength) else "; no wave"
         lines.append(
-            f"Balloon {one.balloon.item()}: wind {one.wind:.1f} m/s, "
+            f"Balloon {one.balloon.item()}: wind {one.wind_speed:.1f} m/s, "
             f"vertical gusts up to {one.strongest_gust:.1f} m/s{wave}."
         )
     return [
@@ -173,7 +177,7 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     if "buoyancy_frequency" in result:
         last.plot(wind, 2e-3 * np.pi * wind / float(result.buoyancy_frequency), label="2πu/N")
     if "wavelength" in result:
-        last.plot(result.wind, result.wavelength / 1000, "ko", label="observed")
+        last.plot(result.wind_speed, result.wavelength / 1000, "ko", label="observed")
     last.axvline(float(result.rule_wind), color=GREY, linestyle=":")
     last.set(title="Wavelength", xlabel="Wind (m/s)", ylabel="km")
     last.legend()

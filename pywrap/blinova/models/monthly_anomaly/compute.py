@@ -16,7 +16,7 @@ from blinova.verification.regions import area_weights
 from blinova.verification.scores import correlation
 
 DAY = 86400.0
-INDEX_ERRORS = np.arange(-8, 9) * 0.0005
+INDEX_CHANGES = np.arange(-8, 9) * 0.0005
 """The changes of α/ω for which the map is made again. The paper corrects it by 0.002 for the season."""
 
 
@@ -24,7 +24,7 @@ def compute(case: Case) -> xr.Dataset:
     settings, constants = case[MonthlyAnomaly], case[Constants]
     start = read_start(settings, constants)
     flow, thermal = start.flow, _thermal(settings, constants)
-    size = settings.truncation, min(settings.zonal_truncation, settings.truncation)
+    size = settings.truncation, min(settings.zonal_waves, settings.truncation)
     height = waves.expand(start.anomaly * _taper(settings), *size)
     balance = constants.gravity / (2 * (flow.alpha + flow.rotation))
     stream = waves.balance(balance * height)
@@ -36,7 +36,7 @@ def compute(case: Case) -> xr.Dataset:
         return waves.temperature(flow.mean_over(stream, *period), flow, thermal, above, lat, lon)
 
     maps = np.array([temperature(flow, above) for above in settings.heights])
-    others = [dataclasses.replace(flow, alpha=flow.alpha + error * flow.rotation) for error in INDEX_ERRORS]
+    others = [dataclasses.replace(flow, alpha=flow.alpha + error * flow.rotation) for error in INDEX_CHANGES]
     other_maps = np.array([temperature(other, settings.heights[0]) for other in others])
     later = waves.balanced_sides(flow.mean_over(stream, *period)) / balance
     side = 1 if settings.hemisphere == "north" else -1
@@ -44,16 +44,16 @@ def compute(case: Case) -> xr.Dataset:
     likeness = correlation(other_maps, maps[0], weights=area_weights(result), axis=(1, 2))
     variables = {
         "temperature_anomaly": (("height", "lat", "lon"), maps, "K", "Temperature anomaly of the period"),
-        "height_anomaly": (("lat", "lon"), waves.synthesise(later, lat, lon), "m", "Height anomaly of the period"),
-        "initial_height_anomaly": (("lat", "lon"), waves.synthesise(height, lat, lon), "m", "Initial height anomaly"),
-        "likeness": ("index_error", likeness, "1", "Correlation with the map for a changed circulation index"),
+        "zg_anomaly": (("lat", "lon"), waves.synthesise(later, lat, lon), "m", "Height anomaly of the period"),
+        "initial_zg_anomaly": (("lat", "lon"), waves.synthesise(height, lat, lon), "m", "Initial height anomaly"),
+        "map_correlation": ("index_change", likeness, "1", "Correlation with the map for a changed circulation index"),
         "circulation_index": ((), flow.alpha / flow.rotation, "1", "Angular velocity of the air over the planet's"),
         "contrast": ((), flow.contrast, "K", "Warmth of the equator over the pole"),
         "level": ((), start.level, "hPa", "Level of the heights"),
-        "lead_days": ((), settings.lead_days, "d", "From the start to the beginning of the period"),
-        "period_days": ((), settings.period_days, "d", "Length of the period"),
+        "lead_days": ((), settings.lead_days, "day", "From the start to the beginning of the period"),
+        "period_days": ((), settings.period_days, "day", "Length of the period"),
         "height": ("height", list(settings.heights), "m", "Height above the ground"),
-        "index_error": ("index_error", INDEX_ERRORS, "1", "Change of the circulation index"),
+        "index_change": ("index_change", INDEX_CHANGES, "1", "Change of the circulation index"),
     }
     described: dict[str, Any] = {
         name: (dimensions, values, {"units": unit, "long_name": meaning})
@@ -69,9 +69,9 @@ def _taper(settings: MonthlyAnomaly) -> Array:
 
 def _thermal(settings: MonthlyAnomaly, constants: Constants) -> waves.Thermal:
     return waves.Thermal(
-        vertical_mixing=settings.vertical_mixing,
-        horizontal_mixing=settings.horizontal_mixing,
-        air_conductivity=settings.air_density * constants.heat_capacity * settings.vertical_mixing,
+        vertical_diffusivity=settings.vertical_diffusivity,
+        horizontal_diffusivity=settings.horizontal_diffusivity,
+        air_conductivity=settings.air_density * constants.heat_capacity * settings.vertical_diffusivity,
         soil_conductivity=settings.soil_conductivity,
         soil_diffusivity=settings.soil_diffusivity,
         radiation_slope=settings.radiation_slope,

@@ -31,7 +31,7 @@ def _place(height: float) -> str:
 
 def headline(result: xr.Dataset) -> list[str]:
     start = f" of {time_text(result['init_time'])}" if "init_time" in result.coords else ""
-    likeness = result["likeness"].sel(index_error=[-SEASONAL_CORRECTION, SEASONAL_CORRECTION], method="nearest")
+    likeness = result["map_correlation"].sel(index_change=[-SEASONAL_CORRECTION, SEASONAL_CORRECTION], method="nearest")
     return [
         f"Temperature anomaly for {_period(result)}, from the {float(result['level']):g} hPa height{start}.",
         f"Circulation index α/ω {float(result['circulation_index']):.4f}, M {float(result['contrast']):.1f} K.",
@@ -47,18 +47,18 @@ def headline(result: xr.Dataset) -> list[str]:
 def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     maps = result["temperature_anomaly"].to_numpy()
     anomalies = {
-        "height_m": result["height"].to_numpy(),
-        "lowest_K": maps.min((1, 2)),
-        "highest_K": maps.max((1, 2)),
-        "rms_K": rmse(maps, 0.0, weights=area_weights(result), axis=(1, 2)),
+        "height (m)": result["height"].to_numpy(),
+        "lowest (K)": maps.min((1, 2)),
+        "highest (K)": maps.max((1, 2)),
+        "rms (K)": rmse(maps, 0.0, weights=area_weights(result), axis=(1, 2)),
     }
-    index = (result["circulation_index"] + result["index_error"]).to_numpy()
-    sensitivity = {"circulation_index": index, "correlation": result["likeness"].to_numpy()}
+    index = (result["circulation_index"] + result["index_change"]).to_numpy()
+    sensitivity = {"circulation_index": index, "map_correlation": result["map_correlation"].to_numpy()}
     return {"anomalies": pd.DataFrame(anomalies), "sensitivity": pd.DataFrame(sensitivity)}
 
 
 def figures(result: xr.Dataset) -> dict[str, "Figure"]:
-    start, first = result["initial_height_anomaly"], result["temperature_anomaly"].isel(height=0)
+    start, first = result["initial_zg_anomaly"], result["temperature_anomaly"].isel(height=0)
     main, maps = new_maps(result, 1, 2, width=4.4)
     titles = [
         (f"{float(result['level']):g} hPa height anomaly", "at the start"),
@@ -89,6 +89,6 @@ def _heights(result: xr.Dataset) -> "Figure":
 
 def _sensitivity(result: xr.Dataset) -> "Figure":
     figure, axes = new_figure(size=(6.5, 3.2))
-    axes.plot(result["circulation_index"] + result["index_error"], np.asarray(result["likeness"]), marker="o")
+    axes.plot(result["circulation_index"] + result["index_change"], np.asarray(result["map_correlation"]), marker="o")
     axes.set(xlabel="Circulation index α/ω", ylabel="Correlation with the map", ylim=(-1.05, 1.05))
     return figure

@@ -17,10 +17,10 @@ class MonthlyAnomaly(Group, name="monthly_anomaly"):
     )
     hemisphere: str = setting(default="north", meaning="The hemisphere to forecast.", choices=("north", "south"))
     lead_days: float = setting(
-        default=40.0, meaning="From the start to the beginning of the period.", unit="d", low=0, high=3660
+        default=40.0, meaning="From the start to the beginning of the period.", unit="day", low=0, high=3660
     )
     period_days: float = setting(
-        default=30.0, meaning="Length of the mean; 0 is an instant.", unit="d", low=0, high=3660
+        default=30.0, meaning="Length of the mean; 0 is an instant.", unit="day", low=0, high=3660
     )
     heights: tuple[float, ...] = setting(
         default=(0.0,), meaning="Heights above the ground; those below 0 are in the soil.", unit="m", low=-1e4, high=1e5
@@ -39,18 +39,22 @@ class MonthlyAnomaly(Group, name="monthly_anomaly"):
         high=500,
     )
     truncation: int = setting(default=36, meaning="Highest degree n of the height.", low=1, high=170)
-    zonal_truncation: int = setting(
+    zonal_waves: int = setting(
         default=18, meaning="Highest zonal wavenumber m; those above n are void.", low=1, high=170
     )
     taper_latitude: float = setting(
         default=20.0,
         meaning="The height anomaly fades from here to the equator, where balance fails; 0 is as published.",
-        unit="degrees",
+        unit="degree",
         low=0,
         high=60,
     )
-    vertical_mixing: float = setting(default=5.0, meaning="k′, of heat in the air.", unit="m2 s-1", low=1e-6, high=1e6)
-    horizontal_mixing: float = setting(default=1e6, meaning="k″, of heat in the air.", unit="m2 s-1", low=0, high=1e10)
+    vertical_diffusivity: float = setting(
+        default=5.0, meaning="k′, of heat in the air.", unit="m2 s-1", low=1e-6, high=1e6
+    )
+    horizontal_diffusivity: float = setting(
+        default=1e6, meaning="k″, of heat in the air.", unit="m2 s-1", low=0, high=1e10
+    )
     air_density: float = setting(
         default=1.254, meaning="Gives the air's conductivity, λ′ = ρ c_p k′.", unit="kg m-3", low=1e-4, high=1e3
     )

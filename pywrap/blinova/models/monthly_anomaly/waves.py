@@ -27,11 +27,11 @@ def quadrature(truncation: int) -> tuple[Array, Array, Array]:
     return np.degrees(np.arcsin(sines[rows:])), weights[rows:], np.arange(4 * rows) * 90 / rows
 
 
-def expand(field: Array, truncation: int, zonal_truncation: int) -> Coefficients:
+def expand(field: Array, truncation: int, zonal_waves: int) -> Coefficients:
     """(10): the waves of a field on that grid, continued evenly across the equator. Its zonal mean is dropped."""
     lat, weights, _ = quadrature(truncation)
-    n, m = np.indices((truncation + 2, zonal_truncation + 1))
-    circles = np.fft.rfft(field, norm="forward")[:, : zonal_truncation + 1]
+    n, m = np.indices((truncation + 2, zonal_waves + 1))
+    circles = np.fft.rfft(field, norm="forward")[:, : zonal_waves + 1]
     waves = 8 * np.pi * np.einsum("nmj,j,jm->nm", _legendre(n.shape, lat), weights, circles)
     return np.where((m > 0) & (n <= truncation) & ((n - m) % 2 == 0), waves, 0)
 
@@ -89,8 +89,8 @@ class Flow:
 class Thermal:
     """The constants k', k'', λ', λ*, k* and μ, in SI units."""
 
-    vertical_mixing: float
-    horizontal_mixing: float
+    vertical_diffusivity: float
+    horizontal_diffusivity: float
     air_conductivity: float
     soil_conductivity: float
     soil_diffusivity: float
@@ -101,9 +101,9 @@ def response(flow: Flow, thermal: Thermal, shape: tuple[int, ...], height: float
     """(16) above the ground and the corrected (17) below it: τ₁ + iτ₂ for D = 1 and D' = 0."""
     n, m = np.indices(shape)
     sigma = flow.frequencies(shape).astype(complex)  # so that the root of a negative one is +i times a real
-    mixed = sigma + flow.alpha * m + 1j * thermal.horizontal_mixing * n * (n + 1) / flow.radius**2
+    mixed = sigma + flow.alpha * m + 1j * thermal.horizontal_diffusivity * n * (n + 1) / flow.radius**2
     mixed[m == 0] = 1
-    air, soil = thermal.vertical_mixing, thermal.soil_diffusivity
+    air, soil = thermal.vertical_diffusivity, thermal.soil_diffusivity
     surface = thermal.soil_conductivity * np.sqrt(air / soil * sigma) + thermal.radiation_slope * np.sqrt(1j * air)
     surface /= thermal.air_conductivity
     loss, aloft = surface / (surface + np.sqrt(mixed)), 2 * flow.contrast * m / (flow.radius**2 * mixed)

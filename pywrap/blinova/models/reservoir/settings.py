@@ -41,7 +41,7 @@ class Reservoir(Group, name="reservoir"):
         unit="s",
         low=1e-4,
     )
-    latitude: float = setting(default=0.0, meaning="Sets the Coriolis force.", unit="degree", low=-90, high=90)
+    latitude: float = setting(default=0.0, meaning="Sets the Coriolis force.", unit="degrees_north", low=-90, high=90)
     wind_speed: float = setting(default=0.0, meaning="At 10 m.", unit="m s-1", low=0, high=60)
     wind_direction: float = setting(default=270.0, meaning="Whence the wind blows.", unit="degree", low=0, high=360)
     wind_drag: float = setting(default=1.3e-3, meaning="Drag coefficient of the surface.", low=0, high=0.01)
@@ -73,7 +73,7 @@ class Reservoir(Group, name="reservoir"):
     bed: str = setting(default="drag", meaning="The friction of the bed.", choices=("drag", "no_slip"))
     bed_drag: float = setting(default=2.5e-3, meaning="Quadratic drag coefficient of the bed.", low=0, high=1)
     dynamic_pressure: str = setting(
-        default="corrected", meaning="The form of the paper's viscous pressure term.", choices=DYNAMIC_PRESSURES
+        default="improved", meaning="The form of the paper's viscous pressure term.", choices=DYNAMIC_PRESSURES
     )
 
     def check(self) -> None:

@@ -63,7 +63,7 @@ def compute(case: Case) -> xr.Dataset:
 
 def headline(result: xr.Dataset) -> list[str]:
     way = " - ".join(result.node.values)
-    if "wind" in result:
+    if "wind_speed" in result:
         way = f"{result.length:.0f} km, against {result.great_circle:.0f} km along the great circle"
     return [
         f"The route of least expected time takes {result.expected_hours:.2f} h: {way}.",
@@ -103,9 +103,11 @@ def _map(result: xr.Dataset) -> "Figure":
         "lon": ("point", np.r_[lon, lon, lon - pad, lon + pad]),
     }
     figure, (chart,) = new_maps(View.of(xr.Dataset(coords=around)))
-    if "wind" in result:
-        size = (350 / max(result.wind.shape)) ** 2
-        marks = chart.points(result.lattice_lat, result.lattice_lon, c=result.wind, cmap="YlOrBr", s=size, zorder=1)
+    if "wind_speed" in result:
+        size = (350 / max(result.wind_speed.shape)) ** 2
+        marks = chart.points(
+            result.lattice_lat, result.lattice_lon, c=result.wind_speed, cmap="YlOrBr", s=size, zorder=1
+        )
         marks.set(linewidth=0, clim=(0, None))
         chart.colour_bar(marks, "Wind at the nodes as the ship passes (m/s)")
         chart.line(*track(result.lat.values[[0, -1]], result.lon.values[[0, -1]]), color=GREY, linestyle=":")

@@ -65,7 +65,7 @@ def make_lattice(lattice: Lattice, settings: ShipRoute, radius: float) -> Networ
     nodes = pd.DataFrame({"node": [f"{a:.2f} {b:.2f}" for a, b in zip(lat.flat, lon.flat, strict=True)]})
     dims = ("stage", "lane")
     extras = {
-        "wind": quantity(wind[-len(points) :].reshape(lat.shape), "wind as the ship passes", "m s-1", dims),
+        "wind_speed": quantity(wind[-len(points) :].reshape(lat.shape), "wind as the ship passes", "m s-1", dims),
         "lattice_lat": quantity(lat, "latitude of the lattice", "degrees_north", dims),
         "lattice_lon": quantity(lon, "longitude of the lattice", "degrees_east", dims),
         "great_circle": quantity(radius * arc(*ends), "length of the great circle, over land or sea", "km"),

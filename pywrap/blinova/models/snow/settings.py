@@ -41,7 +41,7 @@ class Snow(Group, name="snow"):
         default=(), meaning="Days for which a grid is written. By default the ends of the last twelve months."
     )
     longest_gap_days: int = setting(
-        default=7, meaning="Longest gap that is filled, and reported; 0 fills none.", unit="d", low=0, high=366
+        default=7, meaning="Longest gap that is filled, and reported; 0 fills none.", unit="day", low=0, high=366
     )
     norms: Source | None = setting(default=None, meaning="Table of mean precipitation by height, relief and month.")
     degree: int | None = setting(
@@ -74,9 +74,9 @@ class Snow(Group, name="snow"):
         default=2.0, meaning="At which half of the precipitation is snow.", unit="degC", low=-5, high=10
     )
     melt: str = setting(
-        default="averaged",
+        default="improved",
         meaning="Ten-day melt: the law averaged over the days, or the paper's two formulas, which jump at 0 degC.",
-        choices=("averaged", "published"),
+        choices=("improved", "published"),
     )
     melt_threshold: tuple[float, ...] = setting(
         default=(-3.5, -3.5, -4.375, -5.25, -6.125, -7.0, -6.125, -5.25, -4.375, -3.5, -3.5, -3.5),

@@ -28,7 +28,7 @@ class Hindcast(Group, name="hindcast", optional=True):
     forecast_spacing: float | None = setting(
         default=None,
         meaning="Keep them on a regular grid with poles; WeatherBench 2 scores at 1.5. By default on the model's grid.",
-        unit="degrees",
+        unit="degree",
         low=0.25,
         high=30,
     )
