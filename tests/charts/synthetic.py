@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from blinova.grids.stations.vectors import unit_vectors
+from blinova.formats.vectors import unit_vectors
 
 
 def plane(values, spacing=1.0):

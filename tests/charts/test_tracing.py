@@ -9,7 +9,7 @@ from blinova.charts.tracing.chart import trace
 from blinova.charts.tracing.levels import levels_between
 from blinova.charts.tracing.lines import follow, plane_areas
 from blinova.errors import InputError
-from blinova.grids.stations.vectors import unit_vectors
+from blinova.formats.vectors import unit_vectors
 from charts.synthetic import globe, plane, random_globe, scattered, sphere_points
 
 SEEDS = st.integers(0, 2**32 - 1)

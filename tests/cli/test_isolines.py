@@ -15,7 +15,7 @@ from blinova.charts.isolines import isolines
 from blinova.charts.tracing.chart import trace
 from blinova.errors import InputError
 from blinova.formats.fields import open_fields
-from blinova.grids.stations.vectors import unit_vectors
+from blinova.formats.vectors import unit_vectors
 from charts.synthetic import bumps, globe, plane, random_globe
 
 CHART = ("sample:era5-2017", "--variable", "zg", "--level", "500", "--interval", "40")

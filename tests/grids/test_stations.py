@@ -5,11 +5,11 @@ from scipy.spatial.distance import cdist
 
 from blinova import samples
 from blinova.errors import InputError
+from blinova.formats.vectors import unit_vectors
 from blinova.grids.stations.analysis import analyse
 from blinova.grids.stations.network import Stations, interpolate, triangulate
 from blinova.grids.stations.optimal import analyse_optimally
 from blinova.grids.stations.reports import is_table, open_reports
-from blinova.grids.stations.vectors import unit_vectors
 from blinova.grids.targets import named_grid
 from charts.synthetic import sphere_points
 

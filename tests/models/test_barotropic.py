@@ -41,7 +41,7 @@ def test_without_diffusion_only_the_step_changes_energy_and_enstrophy(radius):
 
 def test_winds_and_heights_give_nearly_the_same_forecast():
     heights, winds = (
-        forecast("sample:era5-1959", start=start)["zg"].sel(lat=slice(30, 90)) for start in ("heights", "winds")
+        forecast("sample:era5-1959", start_from=start)["zg"].sel(lat=slice(30, 90)) for start in ("heights", "winds")
     )
     assert (winds - heights)[1].std() < 0.5 * (heights[1] - heights[0]).std()
     alone = forecast(blinova.open_fields("sample:era5-1959")[["ua", "va"]], hours=0)["zg"].sel(lat=slice(30, 90))

@@ -14,7 +14,7 @@ from blinova.charts.tracing.chart import Chart, trace
 from blinova.charts.tracing.lines import Indices
 from blinova.errors import InputError
 from blinova.formats.select import source_of
-from blinova.grids.stations.vectors import arc_km, unit_vectors
+from blinova.formats.vectors import arc_km, unit_vectors
 from blinova.kernels.library import Array
 
 COMPONENTS = ["highs", "lows", "closed_share", "low_power", "high_power", "shape", "low_distance", "high_distance"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from blinova.charts.tracing.lines import Lines, plane_areas
-from blinova.grids.stations.vectors import EARTH_RADIUS_KM, lon_lat, unit_vectors
+from blinova.formats.vectors import EARTH_RADIUS_KM, lon_lat, unit_vectors
 from blinova.kernels.library import Array
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 from blinova.charts.systems import find_systems
 from blinova.charts.tracing.levels import round_interval
 from blinova.charts.tracing.lines import Indices
-from blinova.grids.stations.vectors import EARTH_RADIUS_KM, arc_km, unit_vectors
+from blinova.formats.vectors import EARTH_RADIUS_KM, arc_km, unit_vectors
 from blinova.kernels.library import Array
 
 WANDER_KM = 400.0

@@ -12,8 +12,8 @@ from blinova.charts.tracing.lines import Tracing
 from blinova.charts.tracing.triangles import trace_network
 from blinova.errors import InputError
 from blinova.formats.axes import goes_round
+from blinova.formats.vectors import unit_vectors
 from blinova.grids.stations.network import Stations, triangulate
-from blinova.grids.stations.vectors import unit_vectors
 from blinova.grids.targets import Box, box_of
 from blinova.kernels.library import Array
 

@@ -19,7 +19,7 @@ from blinova.charts.tracing.lines import (
     tidied,
 )
 from blinova.formats.axes import goes_round
-from blinova.grids.stations.vectors import lon_lat, unit_vectors
+from blinova.formats.vectors import lon_lat, unit_vectors
 from blinova.kernels.library import Array
 
 _START, _CLOSE = 1, 79  # contourpy's codes for the first point of a line and the last of a closed one

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from blinova.grids.stations.vectors import lon_lat
+from blinova.formats.vectors import lon_lat
 from blinova.kernels.library import Array
 
 Indices: TypeAlias = NDArray[np.intp]

@@ -13,11 +13,11 @@ from blinova.formats import cf
 from blinova.formats.select import parse_time, select, source_of
 from blinova.formats.times import time_text
 from blinova.formats.variables import KNOWN
+from blinova.formats.vectors import unit_vectors
 from blinova.grids.regrid import within_bounds
 from blinova.grids.stations.network import Stations, interpolate, triangulate
 from blinova.grids.stations.optimal import analyse_optimally
 from blinova.grids.stations.reports import latest, placed
-from blinova.grids.stations.vectors import unit_vectors
 from blinova.grids.targets import Grid, box_of, covering, named_grid
 from blinova.kernels.library import Array
 

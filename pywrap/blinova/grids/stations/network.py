@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from blinova.errors import InputError
-from blinova.grids.stations.vectors import unit_vectors
+from blinova.formats.vectors import unit_vectors
 from blinova.kernels.library import Array
 
 _IN_CACHE = "Q5 Q7"

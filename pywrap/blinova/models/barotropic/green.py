@@ -87,8 +87,8 @@ class GreenForecast(BarotropicForecast):
         """The stream function, and the height if the analysis has it."""
         start, settings = Start(self.case), self.case[Barotropic]
         only_winds = has(start.analysis, "ua") and not has(start.analysis, "zg")
-        source = settings.start or ("winds" if only_winds else "heights")
-        self.case, self.start_time = start.case.changed(Barotropic, start=source), start.time
+        source = settings.start_from or ("winds" if only_winds else "heights")
+        self.case, self.start_time = start.case.changed(Barotropic, start_from=source), start.time
         half = Half(start, "ua" if source == "winds" else "zg", settings.level)
         self._side = half.side
         if source == "winds":

@@ -23,7 +23,7 @@ class Barotropic(Group, name="barotropic"):
         low=0,
         high=1e6,
     )
-    start: str | None = setting(
+    start_from: str | None = setting(
         default=None,
         meaning="What gives the stream function. By default heights if there are any.",
         choices=("heights", "winds"),

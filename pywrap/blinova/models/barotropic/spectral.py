@@ -53,8 +53,8 @@ class SpectralBarotropic(OneLayerForecast, BarotropicForecast):
         start, sphere, settings = Start(self.case), self.sphere, self.case[Barotropic]
         place = (sphere.lat, sphere.lon, settings.level)
         only_winds = has(start.analysis, "ua") and not has(start.analysis, "zg")
-        source = settings.start or ("winds" if only_winds else "heights")
-        self.case, self.start_time = start.case.changed(Barotropic, start=source), start.time
+        source = settings.start_from or ("winds" if only_winds else "heights")
+        self.case, self.start_time = start.case.changed(Barotropic, start_from=source), start.time
         if source == "heights":
             height = sphere.to_spectral(start.on_globe("zg", *place))
             return balanced_streamfunction(sphere, height, self.constants), height

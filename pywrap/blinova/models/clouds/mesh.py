@@ -7,9 +7,9 @@ import xarray as xr
 
 from blinova.errors import InputError
 from blinova.formats.select import levels_of, select, source_of
+from blinova.formats.vectors import lon_lat, unit_vectors
 from blinova.grids.regrid import sample_at
 from blinova.grids.regrid_holes import filled
-from blinova.grids.stations.vectors import lon_lat, unit_vectors
 from blinova.kernels.library import Array
 from blinova.models.clouds.settings import GROUND, LID, Clouds
 from blinova.namelist.constants import Constants

@@ -26,8 +26,8 @@ def compute(case: Case) -> xr.Dataset:
     margin = steady_margin(ground)
     if margin is None or (settings.margin == "free" and margin == ground.length):
         steady = None
-        for key in ("years", "start", "central_thickness"):
-            if {"years": settings.years is None, "start": settings.start == "steady"}.get(
+        for key in ("years", "start_from", "central_thickness"):
+            if {"years": settings.years is None, "start_from": settings.start_from == "steady"}.get(
                 key, settings.central_thickness
             ):
                 need = "must be given" if key == "years" else "cannot be used"

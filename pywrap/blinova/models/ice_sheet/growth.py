@@ -35,9 +35,9 @@ def grow(settings: IceSheet, ground: Ground, coefficient: float, steady: Steady 
     area = np.diff(ground.integral(np.ones_like(ground.distance), faces))
     balance = np.diff(ground.integral(ground.accumulation, faces)) / area
     sheet = Sheet(area, coefficient * width / np.diff(points), -np.diff(ground.at(ground.bed, points)), balance)
-    if settings.start == "steady" and steady is not None:
+    if settings.start_from == "steady" and steady is not None:
         start = steady.thickness_at(centres)
-    elif settings.start is None and ground.thickness is not None:
+    elif settings.start_from is None and ground.thickness is not None:
         start = np.diff(ground.integral(ground.thickness, faces)) / area
     else:
         start = np.zeros(settings.cells)

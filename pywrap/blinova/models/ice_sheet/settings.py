@@ -28,7 +28,7 @@ class IceSheet(Group, name="ice_sheet"):
         high=1e3,
     )
     bed_slope: float = setting(default=0.0, meaning="Fall of the bed away from the divide.", low=-0.5, high=0.5)
-    start: str | None = setting(
+    start_from: str | None = setting(
         default=None, meaning="By default the table's thickness, or else bare.", choices=("bare", "steady")
     )
     years: float | None = setting(

@@ -135,7 +135,9 @@ class Columns:
         for name in tracers:
             if name != "hus" and has(self._start.analysis, name):
                 carried[name] = self._read(name).at(levels, 2).clip(0)
-        u, v = self._balanced_winds() if self._settings.start == "heights" else (self._read("ua"), self._read("va"))
+        u, v = (
+            self._balanced_winds() if self._settings.start_from == "heights" else (self._read("ua"), self._read("va"))
+        )
         return Air(u.at(levels), v.at(levels), temperature, np.exp(ground), carried)
 
     def _balanced_winds(self) -> tuple[Profile, Profile]:

@@ -58,8 +58,8 @@ class SpectralForecast(Forecast):
         origin = name or Start(case)
         self.start_time = origin.time if isinstance(origin, Start) else given_time(case)
         if isinstance(origin, Start):
-            source = case[Spectral].start or ("winds" if analysis.has_winds(origin.analysis) else "heights")
-            case = origin.case.changed(Spectral, start=source)
+            source = case[Spectral].start_from or ("winds" if analysis.has_winds(origin.analysis) else "heights")
+            case = origin.case.changed(Spectral, start_from=source)
         self.case, self.constants = with_defaults(case, name), case[Constants]
         settings = self.case[Spectral]
         self.step_seconds = 60 * (settings.step_minutes or 0)

@@ -58,7 +58,7 @@ class Spectral(Group, name="spectral"):
     mountains: bool | None = setting(
         default=None, meaning="Whether the ground has the relief of &surface. By default for real air."
     )
-    start: str | None = setting(
+    start_from: str | None = setting(
         default=None,
         meaning="'heights' takes the wind from linear balance. By default 'winds' if the analysis has them.",
         choices=("heights", "winds"),
