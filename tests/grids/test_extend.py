@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import xarray as xr
 
 from blinova.errors import InputError
 from blinova.formats.fields import open_fields
@@ -53,3 +54,12 @@ def test_holes_below_the_ground_are_filled_and_others_refused(gfs):
     with pytest.raises(InputError, match=r"zg has holes: 1 of 10512 .* latitude 45, longitude 330"):
         extend_to_globe(holed)
     assert abs(extend_to_globe(holed, fill=True) - whole[0]).max() < 10
+
+
+def test_the_step_from_the_level_above_fills_the_foot_of_a_column_under_any_mountain(gfs):
+    upper = select(gfs, "zg", level=500).drop_vars("plev")
+    whole = xr.concat([upper, upper - 2600, upper - 4100], xr.Variable("plev", [500.0, 700.0, 850.0])).rename("zg")
+    at_sea = (abs(whole.lat - 45) < 10) & (abs(whole.lon - 330) < 10)
+    assert abs(extend_to_globe(whole.where(~at_sea | (whole.plev == 500))) - whole).max() < 1e-6
+    with pytest.raises(InputError, match="at 700 hPa"):
+        extend_to_globe(whole.where(~at_sea | (whole.plev != 700)))

@@ -11,17 +11,13 @@ import xarray as xr
 
 from blinova.errors import InputError
 from blinova.formats.axes import Floats, goes_round
-from blinova.formats.fields import open_fields
-from blinova.formats.select import require_complete, source_of
-from blinova.formats.units import standard_height
+from blinova.formats.select import source_of
 from blinova.formats.variables import WINDS
 from blinova.grids.regrid import horizontal_last, within_bounds
-from blinova.grids.regrid_holes import filled
 from blinova.grids.regrid_regular import RegularGrid
+from blinova.grids.underground import without_holes
 
 _NEEDED = (30.0, 70.0)
-_CLEARANCE_METRES = 900.0
-"""How far a pressure level can lie below its standard height, over an ice sheet or in a deep low."""
 _EDDY_DEGREES = 12.0
 """The distance over which a departure from the background dies away."""
 _LONG_WAVES = 12.0
@@ -47,14 +43,9 @@ def extend_to_globe(field: xr.DataArray, *, fill: bool = False) -> xr.DataArray:
     """
     field = _without_padding(horizontal_last(field))
     require_enough(field)
+    if not np.isfinite(field.values).all():
+        field = without_holes(field, anywhere=fill)
     lat, planes = field["lat"].values.astype(float), np.asarray(field.values, float).reshape(-1, *field.shape[-2:])
-    if not np.isfinite(planes).all():
-        empty = ~np.isfinite(planes).any(axis=(1, 2), keepdims=True)
-        if not fill:
-            require_complete(field.where(field.notnull() | ~_may_be_underground(field), 0.0))
-            message = "%s: %d values of %s are missing below the ground, and are filled smoothly."
-            logging.getLogger(__name__).info(message, source_of(field), np.isnan(planes).sum(), field.name)
-        planes = np.where(empty, np.nan, filled(planes, periodic=True))
     if RegularGrid.of(lat, field["lon"].values).span != (-90, 90):
         message = "%s: %s covers latitudes %g to %g, and is extended smoothly to the globe."
         logging.getLogger(__name__).info(message, source_of(field), field.name, lat[0], lat[-1])
@@ -73,21 +64,6 @@ def _without_padding(field: xr.DataArray) -> xr.DataArray:
     rows = np.flatnonzero(np.isfinite(field.values).any(axis=-1).reshape(-1, field.shape[-2]).any(axis=0))
     lat = field["lat"].values[rows]
     return field.isel(lat=slice(rows[0], rows[-1] + 1)) if rows.size and min(-lat[0], lat[-1]) < 60 else field
-
-
-def _may_be_underground(field: xr.DataArray) -> xr.DataArray:
-    """Where the Earth's relief, within a cell or so, comes near the height of the field's level."""
-    if "plev" not in field.coords:
-        return xr.DataArray(False)
-    from scipy.ndimage import maximum_filter
-
-    relief = open_fields("sample:relief")["orog"]  # on a 1° grid
-    reach = 3 + 2 * int(np.ceil(np.diff(field["lon"].values).max()))
-    peaks = relief.copy(data=maximum_filter(relief.values, reach, mode=("nearest", "wrap")))
-    near = peaks.sel(lat=field["lat"].values, lon=field["lon"].values % 360, method="nearest").values
-    heights = field["plev"].copy(data=standard_height(field["plev"].values))
-    has_data = field.notnull().mean(("lat", "lon")) > 0.1
-    return (xr.DataArray(near, dims=("lat", "lon")) > heights - _CLEARANCE_METRES) & has_data
 
 
 def require_enough(field: xr.DataArray) -> None:

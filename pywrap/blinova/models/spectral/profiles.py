@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import xarray as xr
 
 from blinova.errors import InputError
-from blinova.formats.select import require_complete
 from blinova.grids.extend import extend_to_globe, require_enough
 from blinova.grids.regrid import regrid
 from blinova.grids.vertical import Interpolation, integral
@@ -16,8 +14,6 @@ from blinova.kernels.sphere import Sphere
 from blinova.models.initial import Start
 from blinova.models.spectral.air import LAPSE_POWER
 
-HIGHEST_GROUND = 400.0
-"""In hPa: a hole above this level is not the ground."""
 UPPER_LEVELS = np.array([1.0, 5, 10, 20, 35, 50, 75, 100, 125, 150, 175, 200, 225, 250, 300, 350, 400, 500, 600, 700])
 
 
@@ -39,7 +35,6 @@ class Profile:
 
 
 def read_profile(start: Start, variable: str, sphere: Sphere, levels: Sequence[float] = ()) -> Profile:
-    """Below the ground, the step from each level to the next is taken from round about."""
     field = start.field(variable)
     if "plev" not in field.coords:
         raise InputError(f"{start.source}: {variable} is not on pressure levels, as the spectral model needs it.")
@@ -48,27 +43,12 @@ def read_profile(start: Start, variable: str, sphere: Sphere, levels: Sequence[f
     field = field.dropna("plev", how="all").dropna("lat", how="all")
     if levels:
         field = field.isel(plev=np.isclose(field["plev"].values[:, None], levels).any(axis=1))
-    holes = np.isnan(field.values)
-    whole = int(np.cumprod(~holes.any(axis=(1, 2))).sum())
-    if whole < len(field) and (not whole or field["plev"][whole] < HIGHEST_GROUND or (holes[:-1] > holes[1:]).any()):
-        require_complete(field)
-    if not whole:
+    if not len(field):
         raise InputError(
             f"{start.source}: {variable} is on none of the levels {', '.join(map('{:g}'.format, levels))}."
         )
-    planes = list(_on_sphere(field[:whole], sphere))
-    for k in range(whole, len(field)):
-        step = (
-            field[k]
-            .copy(data=field.values[k] - field.values[k - 1])
-            .rename(variable if variable in ("ua", "va") else "step")
-        )
-        planes.append(planes[-1] + _on_sphere(step, sphere, fill=True))
-    return Profile(np.log(100 * field["plev"].to_numpy().astype(float)), np.array(planes))
-
-
-def _on_sphere(field: xr.DataArray, sphere: Sphere, fill: bool = False) -> Array:
-    return regrid(extend_to_globe(field, fill=fill), sphere.lat, sphere.lon).to_numpy()
+    values = regrid(extend_to_globe(field), sphere.lat, sphere.lon).to_numpy()
+    return Profile(np.log(100 * field["plev"].to_numpy().astype(float)), values)
 
 
 def completed(temperature: Profile) -> Profile:
