@@ -5,9 +5,10 @@ import pytest
 import xarray as xr
 from PIL import Image
 
-from blinova.charts.maps import View, height_chart, shaded_map
+from blinova.charts.images import png_bytes
+from blinova.charts.maps import View, height_chart, new_maps, shaded_map
 from blinova.charts.maps.background import land_and_coast
-from blinova.charts.style import png_bytes
+from blinova.charts.maps.lettering import Lettering
 from blinova.errors import InputError
 
 
@@ -59,7 +60,7 @@ def test_stations_on_one_meridian_get_a_frame_with_room(lat):
 
 
 def test_a_height_chart_marks_the_low_in_decametres():
-    texts = {text.get_text(): text.get_position() for text in height_chart(GLOBE).axes[0].texts}
+    texts = {word.text: (word.x, word.y) for word in height_chart(GLOBE).findobj(Lettering)[0].words}
     assert texts["L"] == pytest.approx(np.ravel(View.polar().project(50, 30)), abs=0.01)
     assert "520" in texts
     assert "H" not in texts
@@ -74,3 +75,24 @@ def test_a_flat_or_empty_field_with_any_name_is_drawn(draw, value):
 def test_an_unknown_view_is_refused():
     with pytest.raises(InputError, match="Did you mean 'north'"):
         View.of(xr.Dataset(coords={"lat": [40, 50], "lon": [0, 10]}), "nort")
+
+
+@pytest.mark.parametrize(("levels", "extend"), [([0, 1, 10, 100], "max"), ([-2, -1, 1, 2], "both"), (None, "")])
+def test_the_key_has_the_colour_of_the_map_beside_each_tick(levels, extend):
+    figure, (chart,) = new_maps(View.of(GLOBE, "global"))
+    if levels:
+        shaded = chart.shade(GLOBE * 0 + 1.5, levels, "viridis", extend)
+    else:
+        shaded = chart.points([0], [-120], c=[1.1], s=900, vmin=0, vmax=6)
+    chart.colour_bar(shaded, "")
+    image = Image.open(io.BytesIO(png_bytes(figure))).convert("RGB")
+    (tick,) = (word for word in figure.findobj(Lettering)[0].words if word.text == "1")
+    on_map, on_key = chart.axes.transData.transform([(-117, 3), (tick.x, tick.y)]) + np.array([(0, 0), (7, 5)])
+    colours = [image.getpixel((int(x), image.height - int(y))) for x, y in (on_map, on_key)]
+    assert colours[0] == pytest.approx(colours[1], abs=4)
+
+
+def test_a_map_of_the_open_sea_is_drawn():
+    sea = field(np.arange(-10.0, -4), np.arange(183.0, 189))
+    assert not len(land_and_coast(View.of(sea))[0])
+    assert Image.open(io.BytesIO(png_bytes(height_chart(sea)))).width > 400

@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+from blinova.charts.images import png_bytes
 from blinova.charts.report import forecast_report, page
-from blinova.charts.style import blank_figure, png_bytes
+from blinova.charts.style import blank_figure
 from blinova.formats.fields import open_fields
 from blinova.verification import verify
 

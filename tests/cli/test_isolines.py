@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from blinova.charts.chains.coding import encode
 from blinova.charts.chains.file import ChainChart, read_chains
 from blinova.charts.isolines import isolines
+from blinova.charts.maps.lettering import Lettering
 from blinova.charts.tracing.chart import trace
 from blinova.errors import InputError
 from blinova.formats.fields import open_fields
@@ -112,7 +113,7 @@ def test_a_faulty_chain_file_is_refused(cli, tmp_path, old, new, message):
 def test_a_picture_labels_highs_and_lows_and_keeps_names_as_text(cli, tmp_path):
     field = globe(bumps((0, 50, 5), (100, -30, -5)), 5).rename("$x^$ <b>")
     figure = isolines(field, 1).figure()
-    texts = [text.get_text() for text in figure.axes[0].texts]
+    texts = [word.text for word in figure.findobj(Lettering)[0].words]
     assert (texts.count("H"), texts.count("L")) == (1, 1)
     isolines(field, 1).save(tmp_path / "z.svg")
     assert ElementTree.parse(tmp_path / "z.svg").getroot().tag.endswith("svg")

@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 import blinova
-from blinova.charts.style import new_figure, png_bytes
+from blinova.charts.images import png_bytes
+from blinova.charts.style import new_figure
 
 ROOT = Path(__file__).resolve().parents[2]
 ROTATION, DAY = 7.292e-5, 86400

@@ -13,9 +13,9 @@ import numpy as np
 import xarray as xr
 
 import blinova
+from blinova.charts.images import png_bytes
 from blinova.charts.maps import height_chart, shaded_map
 from blinova.charts.sections import section_figure
-from blinova.charts.style import png_bytes
 
 ROOT = Path(__file__).resolve().parents[2]
 

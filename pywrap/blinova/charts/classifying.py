@@ -38,14 +38,11 @@ class Outcome:
         first = panels[0][1]
         if "lat" not in first.coords or first.ndim != 2:
             raise InputError(f"{source_of(first)}: only grids on the sphere can be drawn as classes. Write a .csv.")
-        columns = 2 if len(panels) == 4 else min(len(panels), 3)
-        figure, maps = new_maps(first, -(-len(panels) // columns), columns, title=field_name(first))
+        figure, maps = new_maps(first, len(panels), title=field_name(first))
         scale = Scale.of(first, np.ravel([field for _, field in panels]))
-        for drawing, (title, field) in zip(maps, panels, strict=False):
+        for drawing, (title, field) in zip(maps, panels, strict=True):
             draw_field(drawing, field, scale)
             drawing.title(title)
-        for unused in maps[len(panels) :]:
-            unused.axes.remove()
         return figure
 
 

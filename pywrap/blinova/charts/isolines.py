@@ -14,6 +14,7 @@ from blinova.charts import picture
 from blinova.charts.chains.coding import encode, lattice_step
 from blinova.charts.chains.file import ChainChart
 from blinova.charts.geojson import feature_collection
+from blinova.charts.images import figure_bytes
 from blinova.charts.maps.view import Kind
 from blinova.charts.sources import choose_charts, open_source
 from blinova.charts.systems import systems_of
@@ -105,7 +106,7 @@ class Isolines:
         """Write .geojson, .chain, .png, .svg, or the systems as .csv. `step` is that of the chains' lattice."""
         ending = checked_ending(Path(path), ENDINGS)
         if ending in (".png", ".svg"):
-            content = picture.figure_bytes(self.figure(view), ending)
+            content = figure_bytes(self.figure(view), ending)
         elif ending == ".csv":
             content = csv_bytes(self.systems)
         elif ending == ".chain":

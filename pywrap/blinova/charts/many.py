@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from blinova.charts.curves import PANELS, SOURCES, _hour_ticks
+from blinova.charts.curves import PANELS, SOURCES, label_lead_axes
 from blinova.charts.maps import View, draw_field, new_maps
 from blinova.charts.maps.drawing import field_name, time_name
 from blinova.charts.maps.scales import Scale
-from blinova.charts.style import BLUE, COLOURS, INK, RED, new_figure, plain
+from blinova.charts.style import BLUE, COLOURS, RED, new_figure, panel_title, plain
 from blinova.verification.summary import main_scores, thinned, unit_of
 
 if TYPE_CHECKING:
@@ -29,9 +29,8 @@ def spaghetti(members: xr.DataArray, outcome: xr.DataArray | None = None) -> "Fi
     """Three isolines of each member and of the verifying analysis, beside the members' mean and spread."""
     mean, spread = members.mean("member"), members.std("member", ddof=1)
     view = View.of(mean.dropna("lat", how="all") if "lat" in mean.dims else mean)
-    figure, (strands, average) = new_maps(view, 1, 2, title=f"{field_name(members)}, {time_name(members)}")
-    shown = view.shows(*view.raster)
-    scale = Scale.of(members, view.sample(mean)[shown])
+    figure, (strands, average) = new_maps(view, 2, title=f"{field_name(members)}, {time_name(members)}")
+    scale = Scale.of(members, view.sample(mean)[view.shown])
     chosen = scale.levels[[round(share * (len(scale.levels) - 1)) for share in (0.3, 0.55, 0.8)]]
     for index in thinned(range(members.sizes["member"]), MOST_STRANDS):
         values = view.sample(members.isel(member=index)) * scale.factor
@@ -42,7 +41,7 @@ def spaghetti(members: xr.DataArray, outcome: xr.DataArray | None = None) -> "Fi
     detail = f"{', '.join(f'{level:g}' for level in chosen)} {scale.unit}"
     strands.title(f"{members.sizes['member']} members", detail + ("" if outcome is None else "; black: the analysis"))
     spreads = view.sample(spread)
-    shades = Scale.of(members.rename("clt"), np.append(spreads[shown], 0.0))
+    shades = Scale.of(members.rename("clt"), np.append(spreads[view.shown], 0.0))
     average.colour_bar(average.shade(spreads, shades.levels, shades.colours, "max"), f"Spread ({shades.unit})")
     average.isolines(view.sample(mean) * scale.factor, scale.levels[::2])
     average.title("Mean and spread", f"lines in {scale.unit}")
@@ -55,14 +54,14 @@ def ensemble_scores(scores: pd.DataFrame) -> "Figure":
     figure, (curves, ranks) = new_figure(1, 2, size=(10, 3.6))
     for score, label in {"rmse": "RMSE of the mean", "spread": "Spread", "crps": "CRPS"}.items():
         _curve(curves, rows[rows["score"] == score], label=label, marker="o")
-    _finish_lead_axes(curves, f"Error and spread{unit_of(rows)}")
+    label_lead_axes(curves, f"Error and spread{unit_of(rows)}", rows["lead_hours"])
     curves.set_ylim(bottom=0)
     curves.legend(frameon=False, fontsize=9)
     shares = rows[rows["score"].str.startswith(RANK)]
     shares = shares[shares["lead_hours"] == shares["lead_hours"].max()]
     ranks.bar(shares["score"].str.removeprefix(RANK).astype(int), shares["value"], color=BLUE)
     ranks.axhline(1 / max(1, len(shares)), **SOURCES["persistence"])
-    ranks.set_title(f"Rank histogram at {shares['lead_hours'].max():g} h; dashed: a reliable one", size=10, loc="left")
+    panel_title(ranks, f"Rank histogram at {shares['lead_hours'].max():g} h; dashed: a reliable one")
     ranks.set(xlabel="Members below the analysis", ylabel="Share of the area")
     ranks.locator_params(axis="x", integer=True)
     figure.suptitle(plain(words), size=11)
@@ -90,7 +89,7 @@ def start_by_start(scores: pd.DataFrame, starts: list[str]) -> "Figure":
             )
     axes.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))  # type: ignore[no-untyped-call]
     axes.set(xlabel="Start", ylim=(0, None))
-    axes.set_title(plain(f"RMSE{unit_of(rows)} of {words}; dashed: persistence"), size=10, loc="left")
+    panel_title(axes, f"RMSE{unit_of(rows)} of {words}; dashed: persistence")
     figure.legend(loc="outside right center", frameon=False, fontsize=9)
     return figure
 
@@ -107,7 +106,7 @@ def side_by_side(scores: pd.DataFrame) -> "Figure":
             style = {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)]}
             _curve(panel, own[own["source"] == "forecast"], label=" " + plain(label), shift=index / len(lines), **style)
         _curve(panel, own[own["source"] == "persistence"], label=" persistence", **SOURCES["persistence"])
-        _finish_lead_axes(panel, PANELS[name].format(unit=unit_of(rows)))
+        label_lead_axes(panel, PANELS[name].format(unit=unit_of(rows)), rows["lead_hours"])
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside right center", frameon=False, fontsize=9)
     figure.suptitle(plain(words), size=11)
     return figure
@@ -117,15 +116,13 @@ def final_maps(fields: Mapping[str, xr.DataArray]) -> "Figure":
     """One field from each of a few configurations, on one scale."""
     fields = dict(thinned(list(fields.items()), MOST_PANELS))
     first = next(iter(fields.values()))
-    view, columns = View.of(first), min(len(fields), 3 if len(fields) != 4 else 2)
-    figure, maps = new_maps(view, -(-len(fields) // columns), columns, title=f"{field_name(first)}, {time_name(first)}")
+    view = View.of(first)
+    figure, maps = new_maps(view, len(fields), title=f"{field_name(first)}, {time_name(first)}")
     sampled = [view.sample(field) for field in fields.values()]
-    scale = Scale.of(first, np.concatenate([values[view.shows(*view.raster)] for values in sampled]))
-    for chart, (name, field), values in zip(maps, fields.items(), sampled, strict=False):
+    scale = Scale.of(first, np.concatenate([values[view.shown] for values in sampled]))
+    for chart, (name, field), values in zip(maps, fields.items(), sampled, strict=True):
         draw_field(chart, field, scale, values)
         chart.title(name)
-    for spare in maps[len(fields) :]:
-        spare.axes.remove()
     return figure
 
 
@@ -146,7 +143,7 @@ def swept_values(result: xr.Dataset, key: str) -> "Figure | None":
         else:
             panel.plot([plain(label) for label in labels], each, "o")
         unit = each.attrs.get("units", "1")
-        panel.set_title(plain(f"{each.name}{'' if unit == '1' else f' ({unit})'}"), size=10, loc="left", color=INK)
+        panel.set_title(plain(f"{each.name}{'' if unit == '1' else f' ({unit})'}"), size=10, loc="left")
         panel.set_xlabel(plain(key), size=9)
     for spare in axes.flat[len(varied) :]:
         spare.remove()
@@ -161,9 +158,3 @@ def _curve(axes: Any, rows: pd.DataFrame, shift: float = 0.5, **style: Any) -> N
         rows = rows[rows["count"] >= FEWEST_STARTS]
         places = rows["lead_hours"] + (shift - 0.5) * 0.02 * rows["lead_hours"].max()
         axes.vlines(places, rows["low"], rows["high"], color=line.get_color(), linewidth=0.9, alpha=0.6)
-
-
-def _finish_lead_axes(axes: Any, title: str) -> None:
-    axes.set_title(title, size=10, loc="left")
-    axes.set_xlabel("Lead time (h)", size=9)
-    axes.xaxis.set_major_locator(_hour_ticks(np.concatenate([line.get_xdata() for line in axes.lines])))

@@ -1,6 +1,5 @@
 """A picture of traced isolines, with the highs and lows and any stations."""
 
-import io
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +9,7 @@ import xarray as xr
 from blinova.charts.maps import View, new_maps
 from blinova.charts.maps.drawing import LEAST_DEPTH, field_name, time_name
 from blinova.charts.maps.view import Kind
-from blinova.charts.style import BLUE, GREY, INK, RED, new_figure, plain, png_bytes
+from blinova.charts.style import BLUE, GREY, INK, RED, new_figure, plain
 from blinova.charts.tracing.chart import Chart
 from blinova.kernels.library import Array
 
@@ -19,15 +18,6 @@ if TYPE_CHECKING:
 
 MOST_MARKS = 200
 MOST_LABELLED_LINES = 2000
-
-
-def figure_bytes(figure: "Figure", ending: str) -> bytes:
-    """As .png or .svg."""
-    if ending == ".png":
-        return png_bytes(figure)
-    content = io.BytesIO()
-    figure.savefig(content, format="svg", metadata={"Date": None})
-    return content.getvalue()
 
 
 def chart_figure(field: xr.DataArray, chart: Chart, systems: pd.DataFrame, kind: Kind | None) -> "Figure":

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from blinova.charts.style import INK, new_figure
+from blinova.charts.style import INK, new_row, panel_title
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -14,8 +14,7 @@ def section_figure(zonal: xr.Dataset, when: str) -> "Figure":
     """Wind, vertical motion and temperature, from `ua`, `wap` and `ta` on (plev, lat)."""
     from matplotlib.ticker import MaxNLocator
 
-    figure, axes = new_figure(1, 3, size=(12, 3.8), sharey=True)
-    figure.suptitle(f"Zonal means, {when}")
+    figure, axes = new_row(3, (12, 3.8), f"Zonal means, {when}", sharey=True)
     panels = {
         "Zonal wind, m/s": (zonal["ua"], True),
         "Omega, hPa/day (red sinks)": (zonal["wap"] * 864, True),
@@ -28,7 +27,8 @@ def section_figure(zonal: xr.Dataset, when: str) -> "Figure":
         points = field["lat"], field["plev"], field
         panel.contourf(*points, levels, cmap="RdBu_r" if is_signed else "RdYlBu_r", alpha=0.75)
         panel.clabel(panel.contour(*points, levels, colors=INK, linewidths=0.6), fontsize=8, fmt="%g")
-        panel.set(title=title, xlabel="Latitude, °N")
+        panel.set_xlabel("Latitude, °N")
+        panel_title(panel, title)
     axes[0].set(ylabel="Pressure, hPa")
     axes[0].invert_yaxis()
     return figure

@@ -1,9 +1,6 @@
 """The look that all figures share. Nothing here touches pyplot or matplotlib's global settings."""
 
-import io
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +26,24 @@ def new_figure(
 ) -> tuple["Figure", Any]:
     """A figure and its axes, as `Figure.subplots(rows, columns, **options)` gives them. `size` is in inches."""
     figure = blank_figure(size or (min(3.0 + 4.0 * columns, 12.0), 1.2 + 3.0 * rows), "constrained")
-    axes = figure.subplots(rows, columns, **options)
+    return figure, _styled(figure, figure.subplots(rows, columns, **options))
+
+
+def new_row(count: int, size: tuple[float, float], title: str = "", **options: Any) -> tuple["Figure", Any]:
+    """A row of panels within fixed margins, which is drawn in half the time of a `new_figure`.
+
+    There is room for each panel's title and ticks, for labels below the panels, and for one label on the left.
+    """
+    (width, height), figure = size, blank_figure(size)
+    left, right, below, above, gap = 0.8, 0.2, 0.55, 0.62 if title else 0.35, 0.3 if options.get("sharey") else 0.7
+    panel = (width - left - right - gap * (count - 1)) / count
+    box = {"left": left / width, "right": 1 - right / width, "bottom": below / height, "top": 1 - above / height}
+    axes = figure.subplots(1, count, squeeze=False, gridspec_kw=box | {"wspace": gap / panel}, **options)
+    figure.suptitle(plain(title), size=11, y=1 - 0.06 / height)
+    return figure, _styled(figure, axes[0])
+
+
+def _styled(figure: "Figure", axes: Any) -> Any:
     for each in figure.axes:
         each.set_prop_cycle(color=COLOURS)
         each.set_axisbelow(True)
@@ -37,41 +51,14 @@ def new_figure(
         each.tick_params(color=GREY, labelcolor=INK, labelsize=9)
         for side, spine in each.spines.items():
             spine.set(color=GREY, visible=side not in ("top", "right"))
-    return figure, axes
+    return axes
+
+
+def panel_title(axes: Any, text: str) -> None:
+    """On the left. Its height is given, which saves matplotlib measuring all the ticks."""
+    axes.set_title(plain(text), size=10, loc="left", y=1)
 
 
 def plain(text: object) -> str:
     """A user's text as a label that matplotlib prints as it stands, with no formulas read into it."""
     return str(text).replace("$", r"\$")
-
-
-def png_bytes(figure: "Figure") -> bytes:
-    """The figure as a PNG of 256 colours, which is a third of the size of one in full colour."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from PIL import Image
-
-    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
-    codes = np.frombuffer(pixels, "<u4") & 0xFFFFFF
-    present, counts = np.unique(codes, return_counts=True)
-    colours = (present[:, None] >> np.array([0, 8, 16]) & 255).astype(np.float32)
-    palette, nearest = _palette(colours, counts)
-    lookup = np.zeros(1 << 24, np.uint8)
-    lookup[present] = nearest
-    image, content = Image.frombytes("P", size, lookup[codes].tobytes()), io.BytesIO()
-    image.putpalette(palette.astype(np.uint8).tobytes())
-    image.save(content, "png")
-    return content.getvalue()
-
-
-def _palette(colours: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Add, each time, the colour whose pixels are served worst. Pillow's palettes tint large pale fills."""
-    chosen: list[int] = []
-    lengths = np.sum(colours**2, 1)
-    errors, nearest = np.full(len(colours), 1e6, np.float32), np.zeros(len(colours), np.uint8)
-    while len(chosen) < 256 and errors.any():
-        worst = int((errors * counts).argmax())
-        distances = lengths - 2 * (colours @ colours[worst]) + lengths[worst]
-        nearest[distances < errors] = len(chosen)
-        errors = np.minimum(errors, distances)
-        chosen.append(worst)
-    return colours[chosen], nearest

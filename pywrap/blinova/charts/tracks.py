@@ -45,13 +45,21 @@ def centre_errors(forecast: xr.DataArray, analysis: xr.DataArray, interval: floa
     `value_error` is forecast minus observed, and `depth_error` is positive for a system that is too intense.
     """
     interval = interval or round_interval(float(analysis.min()), float(analysis.max()))
+    times = np.intersect1d(forecast["time"].values, analysis["time"].values)
+    if not times.size:
+        return matched_centres(pd.DataFrame({"time": times}), pd.DataFrame({"time": times}))
+    return matched_centres(*(track_systems(each.sel(time=times), interval) for each in (forecast, analysis)))
+
+
+def matched_centres(forecast: pd.DataFrame, analysis: pd.DataFrame) -> pd.DataFrame:
+    """The `centre_errors` between two tables from `track_systems`."""
     own = ["kind", "lat", "lon", "value"]
     tables = []
-    for time in np.intersect1d(forecast["time"].values, analysis["time"].values):
-        predicted, observed = (find_systems(each.sel(time=time), interval) for each in (forecast, analysis))
+    for time in np.intersect1d(forecast["time"], analysis["time"]):
+        predicted, observed = (each[each["time"] == time] for each in (forecast, analysis))
         ours, theirs, distances = pair_centres(predicted, observed, MATCH_KM)
-        table = predicted.iloc[ours][own].assign(time=np.full(len(ours), time), position_error=distances)
-        tables.append(table.assign(**{f"observed_{name}": observed[name].to_numpy()[theirs] for name in own[1:]}))
+        found = {f"observed_{name}": observed[name].to_numpy()[theirs] for name in own[1:]}
+        tables.append(predicted.iloc[ours].assign(position_error=distances, **found))
     columns = ["time", *own, "observed_lat", "observed_lon", "observed_value", "position_error"]
     errors = pd.concat(tables, ignore_index=True)[columns] if tables else pd.DataFrame(columns=columns)
     errors["value_error"] = errors["value"] - errors["observed_value"]

@@ -8,8 +8,8 @@ from typing import Any
 import xarray as xr
 
 from blinova.charts import classifying
+from blinova.charts.images import figure_bytes
 from blinova.charts.isolines import checked_ending
-from blinova.charts.picture import figure_bytes
 from blinova.charts.sources import choose_charts, open_source
 from blinova.charts.tracing.levels import round_interval
 from blinova.cli.choosing import add_chart_arguments, print_table, refuse_overwriting

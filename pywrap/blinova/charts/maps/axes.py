@@ -7,14 +7,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from blinova.charts.maps import background
+from blinova.charts.maps import background, key
 from blinova.charts.maps.view import View
-from blinova.charts.style import BLUE, GREY, INK, RED, blank_figure, plain
+from blinova.charts.style import BLUE, GREY, INK, RED, plain
 from blinova.verification.scores import Values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 COAST = "#5d5548"
 LABEL_GAP_INCHES = 0.27
@@ -24,9 +23,14 @@ class Map:
     """`axes` is matplotlib's, in the coordinates of `view.project`. Titles and labels are taken as plain text."""
 
     def __init__(self, axes: "Axes", view: View) -> None:
-        self.axes, self.view = axes, view
-        self._taken: list[tuple[float, float]] = []
+        from blinova.charts.maps.lettering import Lettering
+
+        self.axes, self.view, self._lettering = axes, view, Lettering()
+        self._taken: list[complex] = []
         axes.set(xlim=view.extent[:2], ylim=view.extent[2:], aspect="equal", autoscale_on=False)
+        axes.set_axis_off()
+        axes.set_title("", y=1)  # or each drawing would measure the hidden ticks, to place a title above them
+        axes.add_artist(self._lettering)
         self._inches = np.asarray(axes.get_position().size) * axes.figure.bbox.size / axes.figure.dpi
         self._frame = self._draw_frame()
         self._draw_background()
@@ -38,31 +42,29 @@ class Map:
 
     def shade(self, values: xr.DataArray | Values, levels: ArrayLike, colours: Any, extend: str = "both") -> Any:
         """Fill between levels of a field, or of its `view.sample`. The result goes to `colour_bar`."""
-        filled = self.axes.contourf(
-            *self.view.raster, self._sampled(values), levels=levels, cmap=colours, extend=extend, zorder=1
-        )
+        place = *self.view.raster, self._sampled(values)
+        filled = self.axes.contourf(*place, levels=levels, cmap=colours, extend=extend, zorder=1, algorithm="serial")
         filled.set_clip_path(self._frame)
         return filled
 
     def colour_bar(self, shaded: Any, label: str) -> None:
-        """A key below the map."""
-        from matplotlib.ticker import MaxNLocator
+        """A key below the map, to what `shade` or `points` gave."""
+        from matplotlib.collections import LineCollection, PolyCollection
+        from matplotlib.transforms import Affine2D
 
-        inch = 1 / self._inches[1]
-        slot = self.axes.inset_axes((0.12, -(0.22 if self.view.pole else 0.42) * inch, 0.76, 0.11 * inch))
-        bar = self.axes.figure.colorbar(shaded, cax=slot, orientation="horizontal")
-        levels = getattr(shaded, "levels", None)
-        if levels is None:
-            bar.locator = MaxNLocator(6)
-        else:
-            stride = -(-len(levels) // 7)
-            ticks = levels[::stride]
-            if np.allclose(levels, -levels[::-1], atol=0):
-                ticks = np.unique(np.outer([-1, 1], [0, *levels[levels > 0][stride - 1 :: stride]]))
-            bar.set_ticks(ticks, labels=[f"{tick + 0:.6g}" for tick in ticks])
-        bar.set_label(plain(label), size=9, color=INK, labelpad=2)
-        slot.tick_params(labelsize=8, length=2, color=GREY, labelcolor=INK)
-        slot.spines["outline"].set(color=GREY, linewidth=0.5)
+        left, right, bottom, top = self.view.extent
+        inch, drop = (top - bottom) / self._inches[1], 0.22 if self.view.pole else 0.42
+        bar = Affine2D().scale(0.69 * (right - left), 0.11 * inch)
+        bar.translate(left + 0.155 * (right - left), bottom - drop * inch)
+        (polygons, colours), ticks = key.cells(shaded), key.ticks(shaded)
+        lines = [key.outline(shaded), *(np.array([(place, 0), (place, -0.25)]) for place in ticks)]
+        common: dict[str, Any] = {"transform": bar + self.axes.transData, "clip_on": False}
+        self.axes.add_artist(PolyCollection(polygons, facecolors=colours, linewidths=0, antialiaseds=False, **common))
+        self.axes.add_artist(LineCollection(lines, colors=GREY, linewidths=0.6, **common))
+        for place, text in ticks.items():
+            self._lettering.add(text, *bar.transform((place, 0)), anchor=(0.5, 1), shift=(0, -6))
+        x, y = bar.transform((0.5, -2.1))
+        self.axes.text(x, y, plain(label), size=9, color=INK, ha="center", va="top")
 
     def isolines(self, values: xr.DataArray | Values, levels: ArrayLike, *, labels: bool = True, **style: Any) -> None:
         """Lines at the levels of a field, or of its `view.sample`. `style` is that of a LineCollection."""
@@ -85,13 +87,12 @@ class Map:
     def centre(self, lat: float, lon: float, is_high: bool, value: str = "") -> None:
         """An H or an L with its value. Marks that would overlap are left out, so draw the main ones first."""
         x, y = self.view.project([lat], [lon])
-        if not self.view.shows(x, y, 0.03).all() or not self._is_free(x, y, 1.2).all():
+        if not self.view.shows(x, y, 0.03).all() or not self._is_free(x + 1j * y, 1.2).all():
             return
-        place, colour = (float(x[0]), float(y[0])), RED if is_high else BLUE
-        self._taken += [place, (place[0], place[1] - 0.1 * self._units_per_inch())]
-        common: dict[str, Any] = {"ha": "center", "weight": "bold", "zorder": 7, "path_effects": _halo(2)}
-        self.axes.text(*place, "H" if is_high else "L", va="center", size=13, color=colour, **common)
-        self.axes.annotate(value, place, (0, -7), textcoords="offset points", va="top", size=7, color=INK, **common)
+        self._taken += [complex(x[0], y[0]), complex(x[0], y[0] - 0.1 * self._units_per_inch())]
+        letter, colour = ("H", RED) if is_high else ("L", BLUE)
+        self._lettering.add(letter, x[0], y[0], size=13, colour=colour, bold=True)
+        self._lettering.add(value, x[0], y[0], size=7, bold=True, anchor=(0.5, 1), shift=(0, -7.5))
 
     def line(self, lat: ArrayLike, lon: ArrayLike, **style: Any) -> None:
         """A line through points, broken where it leaves by one side of the map and returns by the other."""
@@ -118,30 +119,28 @@ class Map:
     def _units_per_inch(self) -> float:
         return float((self.view.extent[1] - self.view.extent[0]) / self._inches[0])
 
-    def _is_free(self, x: Values, y: Values, room: float = 1.0) -> np.ndarray:
-        taken = np.reshape(self._taken, (-1, 2))
-        distances = np.hypot(x[:, None] - taken[:, 0], y[:, None] - taken[:, 1])
-        return np.asarray((distances > room * LABEL_GAP_INCHES * self._units_per_inch()).all(1))
+    def _is_free(self, places: np.ndarray, room: float = 1.0) -> np.ndarray:
+        """`places` are x + iy."""
+        gaps = np.subtract.outer(np.array(self._taken, complex), places)
+        least = room * LABEL_GAP_INCHES * self._units_per_inch()
+        return np.asarray((gaps.real**2 + gaps.imag**2 > least**2).all(0))
 
     def _label(self, line: Values, text: str) -> None:
         """Write on a line where it runs most nearly level, and again every few inches."""
-        steps = np.diff(line, axis=0)
-        along = np.cumsum(np.hypot(*steps.T)) / self._units_per_inch()
+        points = line[:, 0] + 1j * line[:, 1]
+        steps, middles = np.diff(points), (points[1:] + points[:-1]) / 2
+        along = np.cumsum(np.abs(steps)) / self._units_per_inch()
         if not along.size or not along[-1] > 0.9:
             return
-        x, y = ((line[1:] + line[:-1]) / 2).T
-        angle = (np.degrees(np.arctan2(steps[:, 1], steps[:, 0])) + 90) % 180 - 90
+        angle = (np.angle(steps, deg=True) + 90) % 180 - 90
         stretch = (along / along[-1] * 0.999 * max(1, round(along[-1] / 4))).astype(int)
-        box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+        shown = self.view.shows(middles.real, middles.imag, 0.03)
         for each in range(stretch[-1] + 1):
-            free = np.flatnonzero((stretch == each) & self.view.shows(x, y, 0.03) & self._is_free(x, y))
-            if free.size:
+            own = np.flatnonzero((stretch == each) & shown)
+            if (free := own[self._is_free(middles[own])]).size:
                 at = free[np.abs(angle[free]).argmin()]
-                self._taken.append((x[at], y[at]))
-                self.axes.text(
-                    x[at], y[at], text, rotation=angle[at], size=6.5, color=INK, ha="center", va="center", bbox=box,
-                    zorder=6,
-                )  # fmt: skip
+                self._taken.append(middles[at])
+                self._lettering.add(text, middles[at].real, middles[at].imag, size=6.9, angle=angle[at], boxed=True)
 
     def _add(self, artist: Any) -> None:
         self.axes.add_artist(artist).set_clip_path(self._frame)
@@ -161,45 +160,11 @@ class Map:
         land, coast = background.land_and_coast(self.view)
         self._add(PathPatch(land, facecolor=COAST, edgecolor="none", alpha=0.15, zorder=2))
         self._add(PathPatch(coast, fill=False, edgecolor=COAST, linewidth=0.6, zorder=3))
-        if self.view.pole:
-            self.axes.set_axis_off()
-            lines = background.polar_graticule(self.view)
-            self._add(LineCollection(lines, colors=GREY, linewidths=0.45, alpha=0.8, zorder=2))
-            return
-        left, right, bottom, top = self.view.extent
-        step = background.spacing(self.view)
-        lons, lats = _multiples(left, right, 2 * step), _multiples(bottom, top, step)
-        self.axes.set_xticks(lons, [background.degrees_east(lon) for lon in lons])
-        self.axes.set_yticks(lats, [background.degrees_north(lat) for lat in lats])
-        self.axes.tick_params(labelsize=8, length=2, color=GREY, labelcolor=INK)
-        self.axes.grid(color=GREY, linewidth=0.35, alpha=0.7)
-
-
-def _multiples(low: float, high: float, step: float) -> Sequence[float]:
-    return [step * count for count in range(int(np.ceil(low / step)), int(np.floor(high / step)) + 1)]
-
-
-def _halo(width: float) -> list[Any]:
-    from matplotlib.patheffects import withStroke
-
-    return [withStroke(linewidth=width, foreground="white")]
-
-
-def new_maps(
-    view: View | xr.DataArray | xr.Dataset, rows: int = 1, columns: int = 1, *, title: str = "", width: float = 0.0
-) -> tuple["Figure", list[Map]]:
-    """A figure of maps, row by row, each `width` inches wide and with room for its title and its colour bar."""
-    view = view if isinstance(view, View) else View.of(view)
-    width = width or min(11.4 / columns - 0.3, 6.0 * view.aspect, 9.0)
-    left, right, below, above = (0.15, 0.15, 0.72, 0.38) if view.pole else (0.5, 0.25, 0.92, 0.38)
-    left, right = (side + max(0.0, 4.2 - width) / 2 * (columns < 3) for side in (left, right))
-    height = width / view.aspect
-    across, down = left + width + right, below + height + above
-    whole = np.array([columns * across, rows * down + (0.42 if title else 0.0)])
-    figure = blank_figure((whole[0], whole[1]))
-    figure.text(0.5, 1 - 0.14 / whole[1], plain(title), ha="center", va="top", size=13, weight="bold", color=INK)
-    maps = []
-    for row, column in np.ndindex(rows, columns):
-        box = np.array([[column * across + left, (rows - 1 - row) * down + below], [width, height]]) / whole
-        maps.append(Map(figure.add_axes(tuple(box.ravel())), view))
-    return figure, maps
+        self._add(LineCollection(background.graticule(self.view), colors=GREY, linewidths=0.4, alpha=0.75, zorder=2))
+        if not self.view.pole:
+            left, _, bottom, _ = self.view.extent
+            lats, lons = background.parallels_and_meridians(self.view)
+            for lat in lats:
+                self._lettering.add(background.degrees_north(lat), left, lat, anchor=(1, 0.5), shift=(-4, 0))
+            for lon in lons:
+                self._lettering.add(background.degrees_east(lon), lon, bottom, anchor=(0.5, 1), shift=(0, -5))

@@ -33,21 +33,37 @@ def land_and_coast(view: View) -> tuple["Path", "Path"]:
 
 
 def _copies(view: View, lat: Values, lon: Values) -> list[Values]:
-    if view.pole:
-        return [np.column_stack(view.project(lat, lon))]
-    return [np.column_stack([lon + turn, lat]) for turn in (-360, 0, 360)]
+    """A ring's places on the map, if it can be seen there."""
+    places = [view.project(lat, lon)] if view.pole else [(lon + turn, lat) for turn in (-360, 0, 360)]
+    left, right, bottom, top = view.extent
+    near = [(x, y) for x, y in places if x.max() >= left and x.min() <= right and y.max() >= bottom and y.min() <= top]
+    return [np.column_stack(each) for each in near]
 
 
-def spacing(view: View) -> float:
+def _spacing(view: View) -> float:
     """The degrees between the parallels of the graticule."""
     _, _, bottom, top = view.extent
     degrees = (top - bottom) * (100 if view.pole else 1) * max(1, view.aspect / 2)
     return next((step for step in (30, 20, 10, 5, 2, 1) if degrees >= 4.9 * step), 0.5)
 
 
+def parallels_and_meridians(view: View) -> tuple[Values, Values]:
+    """Those of the graticule of a map of longitude against latitude."""
+    left, right, bottom, top = view.extent
+    return _multiples(max(bottom, -90), min(top, 90), _spacing(view)), _multiples(left, right, 2 * _spacing(view))
+
+
+def _multiples(low: float, high: float, step: float) -> Values:
+    return np.asarray(step * np.arange(np.ceil(low / step), np.floor(high / step) + 1))
+
+
 @functools.lru_cache(maxsize=8)
-def polar_graticule(view: View) -> list[Values]:
-    step = spacing(view)
+def graticule(view: View) -> list[Values]:
+    if not view.pole:
+        (left, right, bottom, top), (lats, lons) = view.extent, parallels_and_meridians(view)
+        lines = [[(left, lat), (right, lat)] for lat in lats] + [[(lon, bottom), (lon, top)] for lon in lons]
+        return list(np.array(lines))
+    step = _spacing(view)
     circle, outward = np.linspace(0, 360, 361), view.pole * np.array([-30, 80])
     parallels = [view.project(view.pole * lat, circle) for lat in np.arange(0, 89, step)]
     meridians = [view.project(outward, lon) for lon in np.arange(0, 360, 30 if step >= 20 else 2 * step)]

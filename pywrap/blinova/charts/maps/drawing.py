@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from blinova.charts.maps.axes import Map, new_maps
+from blinova.charts.maps.axes import Map
+from blinova.charts.maps.layout import new_maps
 from blinova.charts.maps.scales import Scale
 from blinova.charts.maps.view import Kind, View
 from blinova.formats.times import time_text
@@ -43,7 +44,7 @@ def draw_field(
     `values` is the field's `view.sample`, if that is at hand.
     """
     values = chart.view.sample(field) if values is None else values
-    scale = scale or Scale.of(field, values[chart.view.shows(*chart.view.raster)])
+    scale = scale or Scale.of(field, values[chart.view.shown])
     values = values * scale.factor
     chart.colour_bar(chart.shade(values, scale.levels, scale.colours), scale.unit)
     if lines and scale.palette == "height":
@@ -86,7 +87,7 @@ def shaded_map(
     """A field in colours alone. `signed` centres them on zero; `levels` are in the field's own unit."""
     figure, chart = _titled(field, title, view)
     values = chart.view.sample(field)
-    scale = Scale.of(field, values[chart.view.shows(*chart.view.raster)], signed=signed)
+    scale = Scale.of(field, values[chart.view.shown], signed=signed)
     levels = scale.levels if levels is None else np.asarray(levels) * scale.factor
     chart.colour_bar(chart.shade(values * scale.factor, levels, colours or scale.colours), scale.unit)
     return figure

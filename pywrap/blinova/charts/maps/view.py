@@ -9,13 +9,15 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from blinova.errors import InputError, suggestion
-from blinova.grids.regrid import sample_at
+from blinova.grids.regrid import regrid, sample_at
 from blinova.verification.regions import is_cyclic
 from blinova.verification.scores import Values
 
 Kind: TypeAlias = Literal["north", "south", "global"]
 POLAR_EDGE = 20.0
 RASTER_POINTS = 30_000
+MESH = (192, 512)
+"""The latitudes and longitudes through which a field reaches the raster of a polar view."""
 
 
 @dataclass(frozen=True)
@@ -86,18 +88,52 @@ class View:
         x, y = np.meshgrid(np.linspace(left, right, columns), np.linspace(bottom, top, rows))
         return x, y
 
+    @functools.cached_property
+    def shown(self) -> np.ndarray:
+        """Whether each point of the raster lies inside the frame."""
+        return self.shows(*self.raster)
+
     def sample(self, field: xr.DataArray) -> Values:
         """A field, or a stack of them, on the raster. It is NaN where data lack, and does not overshoot."""
-        x, y = self.raster
-        lat, lon = y, x
-        if self.pole:
-            lat = self.pole * (90 - 2 * np.degrees(np.arctan(np.hypot(x, y))))
-            lon = self.meridian + np.degrees(np.arctan2(x, -self.pole * y))
         spare = [name for name, size in field.sizes.items() if size == 1 and name not in ("lat", "lon")]
         field = field.squeeze(spare).compute()
-        values = sample_at(field, lat, lon).to_numpy()
+        lat, lon = self._raster_degrees
+        if "lon" not in field.dims:
+            values = sample_at(field, lat, lon).to_numpy()
+        elif self.pole:
+            values = _through_mesh(field, lat, lon)
+        else:
+            values = regrid(field, lat[:, 0].clip(-90, 90), lon[0]).to_numpy()
+            values[..., np.abs(lat[:, 0]) > 90, :] = np.nan
         known = field.to_numpy()[np.isfinite(field.to_numpy())]
         return np.clip(values, known.min(), known.max()) if known.size else values
+
+    @functools.cached_property
+    def _raster_degrees(self) -> tuple[Values, Values]:
+        x, y = self.raster
+        if not self.pole:
+            return y, x
+        lat = self.pole * (90 - 2 * np.degrees(np.arctan(np.hypot(x, y))))
+        return lat, self.meridian + np.degrees(np.arctan2(x, -self.pole * y))
+
+
+def _through_mesh(field: xr.DataArray, lat: Values, lon: Values) -> Values:
+    """Regrid to a fine mesh and interpolate linearly in that, at a twentieth of the cost of `sample_at`."""
+    mesh = [np.linspace(each.min(), each.max(), size) for each, size in zip((lat, lon), MESH, strict=True)]
+    fine = regrid(field, *mesh).to_numpy()
+    (row, up), (column, across) = (_cells(each, axis) for each, axis in zip((lat, lon), mesh, strict=True))
+    flat, corner = fine.reshape(*fine.shape[:-2], -1), row * MESH[1] + column
+    south, north = (
+        flat.take(west, -1) * (1 - across) + flat.take(west + 1, -1) * across for west in (corner, corner + MESH[1])
+    )
+    return np.asarray(south + up * (north - south))
+
+
+def _cells(points: Values, axis: Values) -> tuple[np.ndarray, Values]:
+    """The interval of an even axis that each point lies in, and how far along it."""
+    place = (points - axis[0]) / (axis[1] - axis[0])
+    cell = np.minimum(place.astype(np.intp), axis.size - 2)
+    return cell, place - cell
 
 
 def _arc(lon: Values) -> tuple[float, float]:

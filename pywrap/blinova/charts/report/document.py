@@ -4,12 +4,13 @@ import base64
 import numbers
 import re
 from collections.abc import Iterable, Mapping
-from importlib import metadata, resources
+from importlib import resources
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from blinova.charts.style import png_bytes
+import blinova
+from blinova.charts.images import png_bytes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +43,7 @@ def page(
         figures=[_picture(_heading(name), name, figure, files) for name, figure in (figures or {}).items()],
         tables=[_table(name, table) for name, table in (tables or {}).items()],
         settings=settings,
-        version=metadata.version("blinova"),
+        version=blinova.__version__,
     )
     return {"report.html": text.encode(errors="replace"), **files}
 

@@ -13,7 +13,7 @@ from blinova.charts.maps.drawing import PRESSURE_FIELDS, field_name
 from blinova.charts.maps.scales import Scale
 from blinova.charts.report.story import Story
 from blinova.charts.style import BLUE, RED
-from blinova.charts.tracks import centre_errors, track_systems
+from blinova.charts.tracks import matched_centres, track_systems
 from blinova.verification.regions import REGIONS, is_cyclic, region_weights
 from blinova.verification.scores import shared, weighted_mean
 from blinova.verification.spectrum import zonal_power
@@ -89,24 +89,28 @@ def tracks(story: Story, view: View) -> tuple["Figure | None", pd.DataFrame | No
         return None, None
     scale = Scale.of(story.field, series["Forecast"].to_numpy())
     interval = scale.interval / scale.factor / 2
-    figure, maps = new_maps(view, 1, len(series))
+    systems = {title: track_systems(field, interval) for title, field in series.items()}
+    figure, maps = new_maps(view, len(series))
     for chart, (title, field) in zip(maps, series.items(), strict=True):
         chart.isolines(field.isel(time=-1) * scale.factor, scale.levels, labels=False, linewidths=0.4, alpha=0.4)
-        _draw_tracks(chart, track_systems(field, interval))
+        _draw_tracks(chart, systems[title])
         chart.title(title, f"to {story.leads[(indices if title == 'Forecast' else verified)[-1]]:g} h")
     figure.supxlabel("Highs are red and lows blue. The letter marks the end of a track.", size=9, y=0.04)
     if "Outcome" not in series:
         return figure, None
     leads = dict(zip(series["Forecast"]["time"].to_numpy(), story.leads, strict=False))
-    return figure, _centre_table(centre_errors(series["Forecast"], series["Outcome"], interval), leads, story, view)
+    return figure, _centre_table(matched_centres(systems["Forecast"], systems["Outcome"]), leads, story, view)
 
 
 def _draw_tracks(chart: Map, systems: pd.DataFrame) -> None:
-    for _, track in systems.groupby("track"):
-        if len(track) > 1:
-            is_high, last = track["kind"].iloc[0] == "high", track.iloc[-1]
-            chart.line(track["lat"], track["lon"], color=RED if is_high else BLUE, marker="o", markersize=3)
-            chart.centre(last["lat"], last["lon"], is_high)
+    followed = systems[systems["track"].duplicated(keep=False)].sort_values("track", kind="stable")
+    for kind, colour in (("high", RED), ("low", BLUE)):
+        own = followed[followed["kind"] == kind]
+        breaks = np.flatnonzero(np.diff(own["track"])) + 1
+        lat, lon = (np.insert(own[name].to_numpy(float), breaks, np.nan) for name in ("lat", "lon"))
+        chart.line(lat, lon, color=colour, marker="o", markersize=3)
+    for lat, lon, kind in followed.drop_duplicates("track", keep="last")[["lat", "lon", "kind"]].to_numpy():
+        chart.centre(lat, lon, kind == "high")
 
 
 def _centre_table(errors: pd.DataFrame, leads: dict[Any, float], story: Story, view: View) -> pd.DataFrame | None:

@@ -30,7 +30,7 @@ def lead_charts(story: Story, view: View) -> dict[str, "Figure"]:
     indices = _chosen_times(story)
     forecasts = {index: story.forecast(index) for index in indices}
     outcomes = {index: story.outcome(index) for index in indices if index in story.verified}
-    start, shown = story.start(), view.shows(*view.raster)
+    start, shown = story.start(), view.shown
     stack = np.array([start, *forecasts.values(), *outcomes.values()])
     sampled = view.sample(start.expand_dims(chart=len(stack)).copy(data=stack))
     begun, *rest = sampled
@@ -40,7 +40,7 @@ def lead_charts(story: Story, view: View) -> dict[str, "Figure"]:
     figures = {}
     for index in indices:
         lead = f"{story.leads[index]:g} h"
-        figure, maps = new_maps(view, 2 if index in outcomes else 1, 2, title=f"{field_name(start)}, {lead} forecast")
+        figure, maps = new_maps(view, 4 if index in outcomes else 2, title=f"{field_name(start)}, {lead} forecast")
         panels = [
             ("Analysis" if 0 in story.verified else "Start", start, begun),
             (f"Forecast +{lead}", forecasts[index], foreseen[index]),
@@ -89,11 +89,8 @@ def last_fields(result: xr.Dataset, story: Story, view: View) -> "Figure | None"
     lat = story.covered()["lat"]
     if view.is_disc and lat.min() < -50 and lat.max() > 50:
         view = View.of(result, "global")
-    columns = min(len(fields), 3 if view.is_disc else 2)
-    figure, maps = new_maps(view, -(-len(fields) // columns), columns, title=f"After {story.leads[-1]:g} h")
-    for chart, field in zip(maps, fields, strict=False):
+    figure, maps = new_maps(view, len(fields), title=f"After {story.leads[-1]:g} h")
+    for chart, field in zip(maps, fields, strict=True):
         draw_field(chart, field, lines=field.name in ("zg", "psl"))
         chart.title(field_name(field))
-    for chart in maps[len(fields) :]:
-        chart.axes.remove()
     return figure

@@ -59,7 +59,7 @@ def _map_figure(result: xr.Dataset) -> "Figure":
     colours = ListedColormap(colormaps["YlOrRd"](np.log2(np.linspace(1, 64, 256)) / 6))  # even steps for each doubling
     stress = result["stress"].mean("time") if "time" in result.dims else result["stress"]
     title = f"Surface stress{', time mean' if result.sizes.get('time', 1) > 1 else ''}"
-    figure, maps = new_maps(stress[0], 3, 3, title=title, width=3.0)
+    figure, maps = new_maps(stress[0], len(stress), columns=3, title=title, width=3.0)
     for chart, field, label in zip(maps, stress, _labels(result), strict=True):
         chart.colour_bar(chart.shade(field, levels, colours), "Pa")
         chart.title(label)

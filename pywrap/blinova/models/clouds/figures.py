@@ -27,7 +27,7 @@ def cloud_maps(result: xr.Dataset, scorer: Scorer) -> "Figure":
     key = "Cloudy (palest blue), cloud water and heights" + (
         ", with observed cloud dotted" if observed[-1] is not None else ""
     )
-    figure, maps = new_maps(result, len(times), len(levels), title=key)
+    figure, maps = new_maps(result, len(times) * len(levels), columns=len(levels), title=key)
     shown = result.isel(time=times, plev=levels).stack(panel=("time", "plev")).transpose("panel", ...)
     shape = (len(maps), *maps[0].view.raster[0].shape)
     rasters = {

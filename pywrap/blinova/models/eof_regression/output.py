@@ -102,7 +102,7 @@ def _latest_forecast(result: xr.Dataset) -> "Figure":
     pair = pair.isel(init_time=last, part=np.flatnonzero([True, known[1, last]])).assign_attrs(result["forecast"].attrs)
     pair = pair.rename(result["normal"].attrs["label"].partition("@")[0])
     scale, start = Scale.of(pair, pair.to_numpy()), time_text(pair["init_time"]).replace("T", " ")
-    figure, maps = new_maps(result["weight"], 1, len(pair), width=4.4)
+    figure, maps = new_maps(result["weight"], len(pair), width=4.4)
     titles = [(f"Forecast +{float(pair['lead_days']):g} d", f"from {start}"), ("Outcome", "")]
     for chart, field, title in zip(maps, pair, titles, strict=False):
         (draw_field if _is_map(result) else _dots)(chart, field, scale)
@@ -114,7 +114,7 @@ def _leading_modes(result: xr.Dataset) -> "Figure":
     period = result.isel(period=int(result["cases"].max("lead_days").to_numpy().astype(bool).argmax()))
     patterns = period["pattern"][:MODES_SHOWN].where(result["normal"][0].notnull()).assign_attrs(units="")
     scale = Scale.of(patterns, patterns.to_numpy(), signed=True)
-    figure, maps = new_maps(result["weight"], 1, len(patterns))
+    figure, maps = new_maps(result["weight"], len(patterns), columns=len(patterns))
     for chart, pattern, share in zip(maps, patterns, period["variance_share"].to_numpy(), strict=False):
         (draw_field if _is_map(result) else _dots)(chart, pattern, scale)
         chart.title(f"EOF {int(pattern['mode'])}, {period['period'].item()}", f"{share:.0%} of the variance")

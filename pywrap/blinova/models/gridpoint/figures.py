@@ -66,7 +66,7 @@ def flux_figure(zonal: xr.Dataset, when: str) -> "Figure":
 def nest_figure(result: xr.Dataset, nest: xr.Dataset) -> "Figure":
     coarse, fine = (each["zg"].isel(time=-1).sel(plev=500, method="nearest") for each in (result, nest))
     title = f"{float(fine['plev']):g} hPa height at the end"
-    figure, maps = new_maps(View.polar(edge=min(20, float(fine["lat"][0]))), 1, 2, title=title, width=4.6)
+    figure, maps = new_maps(View.polar(edge=min(20, float(fine["lat"][0]))), 2, title=title, width=4.6)
     lat, lon = (each.to_numpy() for each in xr.broadcast(fine["lat"], fine["lon"]))
     outline = [np.concatenate([each[0], each[:, -1], each[-1, ::-1], each[::-1, 0]]) for each in (lat, lon)]
     scale = Scale.of(coarse, coarse.to_numpy())

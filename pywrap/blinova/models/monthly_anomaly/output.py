@@ -59,7 +59,7 @@ def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
 
 def figures(result: xr.Dataset) -> dict[str, "Figure"]:
     start, first = result["initial_zg_anomaly"], result["temperature_anomaly"].isel(height=0)
-    main, maps = new_maps(result, 1, 2, width=4.4)
+    main, maps = new_maps(result, 2, width=4.4)
     titles = [
         (f"{float(result['level']):g} hPa height anomaly", "at the start"),
         (f"Temperature, {_place(float(first['height']))}", _period(result)),
@@ -75,15 +75,12 @@ def figures(result: xr.Dataset) -> dict[str, "Figure"]:
 
 def _heights(result: xr.Dataset) -> "Figure":
     field = result["temperature_anomaly"].isel(height=slice(MOST_MAPS))
-    columns = min(3, len(field))
-    figure, maps = new_maps(result, -(-len(field) // columns), columns, title=f"Temperature anomaly, {_period(result)}")
+    figure, maps = new_maps(result, len(field), title=f"Temperature anomaly, {_period(result)}")
     stack = maps[0].view.sample(field)
     scale = Scale.of(field, stack, signed=True)
-    for chart, values, height in zip(maps, stack, field["height"].to_numpy(), strict=False):
+    for chart, values, height in zip(maps, stack, field["height"].to_numpy(), strict=True):
         chart.colour_bar(chart.shade(values, scale.levels, scale.colours), scale.unit)
         chart.title(_place(height))
-    for chart in maps[len(field) :]:
-        chart.axes.remove()
     return figure
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from blinova.charts.sections import section_figure
-from blinova.charts.style import GREY, new_figure
+from blinova.charts.style import GREY, new_row, panel_title
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,14 +24,16 @@ def figures(outputs: Mapping[str, xr.Dataset]) -> dict[str, "Figure"]:
 
 
 def budget_figure(result: xr.Dataset) -> "Figure":
-    figure, (energy, noise, spectrum) = new_figure(1, 3, size=(12, 3.6))
+    figure, (energy, noise, spectrum) = new_row(3, (12, 3.6))
     days = (result["time"] - result["time"][0]) / np.timedelta64(1, "D")
     for name, label in (("energy", "total"), ("kinetic_energy", "kinetic")):
         energy.plot(days, (result[name] - result[name][0]) / 1e6, label=label)
-    energy.set(title="Change of energy, MJ/m²", xlabel="Days")
+    panel_title(energy, "Change of energy, MJ/m²")
+    energy.set(xlabel="Days")
     energy.legend(frameon=False)
     noise.plot(days, result["pressure_noise"] * 108)
-    noise.set(title="Mean |dps/dt|, hPa in 3 h", xlabel="Days", ylim=(0, None))
+    panel_title(noise, "Mean |dps/dt|, hPa in 3 h")
+    noise.set(xlabel="Days", ylim=(0, None))
     for time, label in ((0, "start"), (-1, "end")):
         power = result["kinetic_spectrum"][time, 1:]
         spectrum.loglog(power["degree"], power.clip(min=1e-8), label=label)
@@ -39,6 +41,10 @@ def budget_figure(result: xr.Dataset) -> "Figure":
     spectrum.loglog(
         degrees, 3 * max(float(power.max()), 1e-8) * (degrees / degrees[0]) ** -3, "--", c=GREY, label="n⁻³"
     )
-    spectrum.set(title="Kinetic energy, J/kg", xlabel="Total wavenumber n")
+    panel_title(spectrum, "Kinetic energy, J/kg")
+    spectrum.set(xlabel="Total wavenumber n")
+    for axis in (spectrum.xaxis, spectrum.yaxis):  # powers of ten would start matplotlib's slow parser of formulas
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
     spectrum.legend(frameon=False)
     return figure

@@ -1,0 +1,60 @@
+"""Figures as PNG and SVG files."""
+
+import io
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def figure_bytes(figure: "Figure", ending: str) -> bytes:
+    """As .png or .svg."""
+    if ending == ".png":
+        return png_bytes(figure)
+    content = io.BytesIO()
+    figure.savefig(content, format="svg", metadata={"Date": None})
+    return content.getvalue()
+
+
+def png_bytes(figure: "Figure") -> bytes:
+    """The figure as a PNG of 256 colours, which is a third of the size of one in full colour."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    pixels = np.asarray(canvas.buffer_rgba()).view("<u4")[..., 0]  # type: ignore[no-untyped-call]
+    FigureCanvasAgg(figure)  # a blank one, so that the figure does not keep its pixels
+    codes, lengths = _runs(pixels.ravel())
+    # Most colours occur only as lone pixels on smoothed edges, where 32 shades of each primary will do.
+    codes = np.where(lengths > 1, codes & 0xFFFFFF, codes & 0xF8F8F8 | 0x040404)
+    present = np.unique(codes, return_counts=True)[0]
+    places = np.searchsorted(present, codes)
+    colours = (present[:, None] >> np.array([0, 8, 16]) & 255).astype(np.float32)
+    palette, nearest = _palette(colours, np.bincount(places, lengths).astype(np.float32))
+    image, content = Image.fromarray(np.repeat(nearest[places], lengths).reshape(pixels.shape)), io.BytesIO()
+    image.putpalette(palette.astype(np.uint8).tobytes())
+    image.save(content, "png", compress_level=3)
+    return content.getvalue()
+
+
+def _runs(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The value and the length of each run of equal pixels."""
+    ends = np.append(np.flatnonzero(pixels[1:] != pixels[:-1]), pixels.size - 1)
+    return pixels[ends], np.diff(ends, prepend=-1)
+
+
+def _palette(colours: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Add, each time, the colour whose pixels are served worst. Pillow's palettes tint large pale fills."""
+    chosen: list[int] = []
+    lengths = np.sum(colours**2, 1)
+    errors, nearest = np.full(len(colours), 1e6, np.float32), np.zeros(len(colours), np.uint8)
+    while len(chosen) < 256 and errors.any():
+        worst = int((errors * counts).argmax())
+        distances = lengths - 2 * (colours @ colours[worst]) + lengths[worst]
+        nearest[distances < errors] = len(chosen)
+        errors = np.minimum(errors, distances)
+        chosen.append(worst)
+    return colours[chosen], nearest
