@@ -89,6 +89,11 @@ FORMS = {
     # 1 January of the year 1 in the Julian calendar is day 1721424, and 27 February 2021 is day 2459273.
     "epoch in year 1": lambda d: timed(d, 24.0 * (737849 + np.arange(3)), units="hours since 1-1-1 00:00:0.0"),
     "epoch in a time zone": lambda d: timed(d, [0, 24, 48], units="hours since 2021-02-27 03:00:00 +03:00"),
+    "Ferret": lambda d: timed(d, [0, 24, 48], units="hours since 27-FEB-2021 00:00:00"),
+    "radians": lambda d: d.assign_coords({n: (n, np.radians(d[n].values), {"units": "rad"}) for n in ("lat", "lon")}),
+    "CDO codes": lambda d: xr.Dataset(
+        {"var129": (d.zg * G).drop_attrs().assign_attrs(table=128), "var130": d.ta.drop_attrs().assign_attrs(table=128)}
+    ),
     "CDO dates": lambda d: timed(d, [20210227.0, 20210228.0, 20210301.0], units="day as %Y%m%d.%f"),
     "dates as text": lambda d: timed(d, ["2021-02-27_00:00:00", "2021-02-28 00:00", "2021-03-01"]),
 }
@@ -115,6 +120,20 @@ def test_memory_passes_through_and_a_second_pass_changes_nothing(clean, same):
     same(once, clean)
     same(open_fields(once), clean)
     same(open_fields(once.zg), clean[["zg"]])
+
+
+def test_a_wildcard_works_in_a_folder_with_brackets(clean, saved, same, tmp_path):
+    (tmp_path / "runs [old]").mkdir()
+    for name in clean:
+        saved(clean[[name]], f"runs [old]/{name}.nc")
+    same(open_fields(tmp_path / "runs [old]" / "*.nc"), clean)
+
+
+@pytest.mark.parametrize("text", ["<!DOCTYPE html><title>404", '<?xml version="1.0"?>\n<Error><Code>NoSuchKey</Code>'])
+def test_a_failed_download_is_named(text, tmp_path):
+    (tmp_path / "gfs.grib2").write_text(text)
+    with pytest.raises(InputError, match="web page or a server's error"):
+        open_fields(tmp_path / "gfs.grib2")
 
 
 def test_any_slice_and_a_pickled_copy_give_the_same_values(clean, saved, same):
@@ -285,7 +304,7 @@ def test_a_file_cut_short_is_refused(form, growing, clean, saved, same, tmp_path
 
 def test_things_that_are_no_fields(tmp_path):
     (tmp_path / "empty.nc").touch()
-    (tmp_path / "page.nc").write_text("<html>Log in</html>")
+    (tmp_path / "page.nc").write_text("Log in first.")
     (tmp_path / "bad.zip").write_bytes(b"PK\x03\x04 and no more")
     causes = {"none.nc": "no such file", "*.grib": "no file matches", "empty.nc": "is empty", "": "is a folder"}
     for name, cause in (causes | {"page.nc": "is a text file", "bad.zip": "cannot be unpacked"}).items():

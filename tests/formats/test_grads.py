@@ -92,6 +92,7 @@ def test_a_variable_on_fewer_levels_and_a_run_still_going(clean, read, caplog):
         ("XDEF 8", "XDEF 9", "no whole number of times"),
         ("XDEF 8", "XDEF 99999999999", r"f\.ctl:5: the size of XDEF must be"),
         ("TDEF 3", "TDEF 4000000", r"f\.ctl:9: the times run beyond"),
+        ("LINEAR 0 45", "LINEAR 0,0 45,0", "decimals with a point"),
         ("VARS 2", "VARS 3", "announces 3 variables and lists 2"),
         ("27feb", "27fbr", "no date"),
         ("little_endian", "big_endian", "Set OPTIONS little_endian"),

@@ -142,6 +142,10 @@ def test_a_regional_network_gives_a_regional_grid_across_the_seam():
 def test_tables_are_told_from_fields(tmp_path):
     (tmp_path / "reports.dat").write_text("title\nLAT LON Z\n1 2 3\n", encoding="utf-16")
     assert is_table(tmp_path / "reports.dat")
+    (tmp_path / "old.dat").write_text("широта долгота z500\n50 30 5500\n", encoding="cp1251")
+    assert is_table(tmp_path / "old.dat")
+    (tmp_path / "layout.txt").write_text("&layout file = 'fort.10' /\n")
+    assert not is_table(tmp_path / "layout.txt")
     assert not is_table("sample:gfs")
 
 

@@ -125,6 +125,12 @@ def test_a_value_that_is_no_number_never_agrees(bad):
     assert json.loads(compare(heights(), holed).to_json())["differences"][0]["b"] is None
 
 
+def test_a_blow_up_is_not_taken_for_a_mask():
+    late, early = (str(compare(heights(), changed(time, np.nan))) for time in (slice(2, None), slice(None)))
+    assert "From 2000-01-01T12:00, zg has values that are missing" in late
+    assert ("--masked" in late, "--masked" in early) == (False, True)
+
+
 def test_nothing_but_missing_values_is_no_agreement():
     assert not compare(heights() * np.nan, heights() * np.nan, masked=True)
 

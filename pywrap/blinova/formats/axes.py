@@ -124,12 +124,6 @@ def longitudes(values: NDArray[Any]) -> Floats:
     return np.where(turns == 0, lon, np.round(lon + 360 * turns, 9))
 
 
-def unit_vectors(lat: Floats, lon: Floats) -> Floats:
-    """Points of the unit sphere, with their three components last."""
-    north, east = np.radians(lat), np.radians(lon)
-    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=-1)
-
-
 def goes_round(lon: Floats) -> bool:
     """Whether rising longitudes circle the globe."""
     return bool(lon.size > 2 and 0 < lon[0] + 360 - lon[-1] < 1.5 * np.diff(lon).max() < 2.25 * np.median(np.diff(lon)))

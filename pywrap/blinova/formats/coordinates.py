@@ -64,6 +64,8 @@ class Coordinates:
                 role, values = "plev", axes.pressures(variable.values, variable.attrs)
             elif variable.dtype.kind not in "fiu":
                 values = np.arange(variable.size).reshape(variable.shape) if role == "member" else None
+            elif role in ("lat", "lon") and str(variable.attrs.get("units")).lower().startswith("rad"):
+                values = np.degrees(variable.values)
         except (ValueError, OverflowError) as cause:
             if " since " in str(variable.attrs.get("units")):
                 raise ValueError(f"the times in {name} cannot be read: {cause}") from None

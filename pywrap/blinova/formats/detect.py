@@ -27,11 +27,21 @@ def kind_of(path: Path, source: str) -> str:
         text = decode(head, source)
     except InputError:
         return "binary"
+    if re.match(r"\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|error)\b", text, re.IGNORECASE):
+        raise InputError(f"{source}: is a web page or a server's error. Check the address, and fetch it again.")
     if re.search(r"^[ \t]*[&$]layout\b", text, re.IGNORECASE | re.MULTILINE):
         return "layout"
     if re.search(r"^[ \t]*(dset|xdef)[ \t]", text, re.IGNORECASE | re.MULTILINE):
         return "GrADS"
     return "binary" if len(re.findall(r"[\x01-\x08\x0e-\x19]", text)) > len(text) / 100 else "text"
+
+
+def holds(path: Path, *kinds: str) -> bool:
+    """Whether a file can be read, and is of one of some kinds."""
+    try:
+        return kind_of(path, path.name) in kinds
+    except InputError:
+        return False
 
 
 def head_of(path: Path, source: str) -> bytes:

@@ -1,11 +1,8 @@
 """The one reader of fields: any supported files in, one lazy dataset out."""
 
-import glob
-import os
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -13,14 +10,16 @@ from blinova import samples
 from blinova.errors import InputError
 from blinova.formats.archives import unpack
 from blinova.formats.assemble import assemble
-from blinova.formats.detect import kind_of
+from blinova.formats.detect import holds, kind_of
 from blinova.formats.grads import grads_data_files, open_grads
 from blinova.formats.grib import open_grib
-from blinova.formats.limits import MOST_FILES
 from blinova.formats.netcdf import open_netcdf
 from blinova.formats.normalise import Contents, contents_of
+from blinova.formats.paths import expand, fields_file, listed, short_name
 from blinova.formats.records import layout_data_files, open_layout
 from blinova.namelist.declare import Source, is_in_memory
+
+__all__ = ["expand", "fields_file", "files_read", "open_fields"]
 
 
 def open_fields(file: Source, *, as_stored: bool = False) -> xr.Dataset:
@@ -30,21 +29,10 @@ def open_fields(file: Source, *, as_stored: bool = False) -> xr.Dataset:
     the files have them, with `plev` in hPa. Values are read only when they are used. With `as_stored` they keep the
     unit and precision of the file.
     """
-    parts = [part for source in _listed(file) for part in _contents(source, as_stored)]
+    parts = [part for source in listed(file) for part in _contents(source, as_stored)]
     names = list(dict.fromkeys(part.source for part in parts))
     title = ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
     return assemble(parts, title, as_stored=as_stored)
-
-
-def expand(sources: Source) -> list[Path]:
-    """The files that paths, wildcards and `sample:NAME` stand for. Objects in memory are passed over."""
-    found = [path for source in _listed(sources) if not is_in_memory(source) for path in _matches(os.fspath(source))]
-    return list(dict.fromkeys(found))
-
-
-def fields_file(path: Path) -> Path:
-    """A run folder stands for its result."""
-    return path / "result.nc" if (path / "result.nc").exists() else path
 
 
 def files_read(sources: Source) -> list[Path]:
@@ -53,38 +41,12 @@ def files_read(sources: Source) -> list[Path]:
     for path in map(fields_file, expand(sources)):
         found.append(path)
         with suppress(InputError):  # whatever reads the file will say what is wrong with it
-            kind = kind_of(path, _short_name(path))
+            kind = kind_of(path, short_name(path))
             if kind == "GrADS":
-                found += grads_data_files(path, _short_name(path))
+                found += grads_data_files(path, short_name(path))
             elif kind == "layout":
                 found += filter(Path.is_file, layout_data_files(path))
     return found
-
-
-def _listed(sources: Source) -> list[Any]:
-    listed = list(sources) if isinstance(sources, list | tuple | Iterator) else [sources]
-    if not listed:
-        raise InputError("No file is named. Give a path, a wildcard or sample:NAME.")
-    for source in listed:
-        if not is_in_memory(source) and not isinstance(source, str | os.PathLike):
-            raise InputError(f"Fields come from a path or an xarray object, not from {type(source).__name__}.")
-    return listed
-
-
-def _matches(pattern: str) -> list[Path]:
-    if pattern.startswith(samples.PREFIX):
-        return [samples.path(pattern)]
-    expanded = os.path.expanduser(pattern)  # noqa: PTH111  # Path.expanduser raises for an unknown user
-    if os.path.exists(expanded):  # noqa: PTH110  # Path.exists raises for a name that is too long
-        return [Path(expanded)]
-    found = sorted(glob.glob(expanded, recursive=True)) if "\0" not in expanded else []  # noqa: PTH207
-    found = [name for name in found if not name.endswith(".idx")]
-    if not found:
-        cause = "no file matches" if glob.has_magic(pattern) else "no such file"
-        raise InputError(f"{pattern}: {cause}. Check the name and the folder.")
-    if len(found) > MOST_FILES:
-        raise InputError(f"{pattern}: matches {len(found)} files, and the limit is {MOST_FILES}. Narrow it.")
-    return [Path(name) for name in found]
 
 
 def _contents(source: Source, as_stored: bool) -> Iterator[Contents]:
@@ -98,7 +60,7 @@ def _contents(source: Source, as_stored: bool) -> Iterator[Contents]:
         raise InputError("A table holds no gridded fields. Give a file or an xarray object.")
     for path in expand(source):
         path = fields_file(path)
-        name = source if str(source).startswith(samples.PREFIX) else _short_name(path)
+        name = source if str(source).startswith(samples.PREFIX) else short_name(path)
         for part_name, stored in _stored(path, name):
             yield contents_of(stored, part_name, as_stored=as_stored)
 
@@ -112,10 +74,7 @@ def _stored(path: Path, name: str) -> Iterator[tuple[str, xr.Dataset]]:
     elif kind in ("GrADS", "layout"):
         yield name, (open_grads if kind == "GrADS" else open_layout)(path, name)
     elif kind == "archive":
-        members = unpack(path, name).items()
-        readable = [
-            (key, file) for key, file in members if file.stat().st_size and kind_of(file, key) in ("NetCDF", "GRIB")
-        ]
+        readable = [(key, file) for key, file in unpack(path, name).items() if holds(file, "NetCDF", "GRIB")]
         if not readable:
             raise InputError(f"{name}: is an archive with no NetCDF or GRIB file in it. Unpack it first.")
         for key, file in readable:
@@ -125,7 +84,3 @@ def _stored(path: Path, name: str) -> Iterator[tuple[str, xr.Dataset]]:
             f"{name}: is a {kind} file, but not NetCDF, GRIB, a GrADS descriptor or a &layout namelist. "
             "`blinova inspect` says what it holds; name a bare file's descriptor or layout in its place."
         )
-
-
-def _short_name(path: Path) -> str:
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -46,12 +46,9 @@ def contents_of(stored: xr.Dataset, source: str, *, as_stored: bool, in_memory: 
         if piece.name in AT_SURFACE and "plev" not in piece.values.dims:
             piece.axes.pop("plev", None)
         if piece.name in KNOWN and _is_field(piece):
-            is_exact = piece.stored_name == piece.name and str(piece.attrs.get("units")) in (
-                "None",
-                KNOWN[piece.name].units,
-            )
-            is_trusted = is_exact and (is_ours or in_memory)
-            piece.converts = not as_stored and not is_trusted and not is_ours
+            label = str(piece.attrs.get("units"))
+            is_exact = piece.stored_name == piece.name and label in ("None", KNOWN[piece.name].units)
+            piece.converts = not (as_stored or is_ours or (in_memory and is_exact))
     if not is_ours:
         _settle_heights(contents)
     for warning in dict.fromkeys(coordinates.warnings):

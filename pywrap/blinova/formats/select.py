@@ -7,7 +7,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from blinova.errors import InputError
-from blinova.formats import cf, names
+from blinova.formats import names
+from blinova.formats.humidity import specific_humidity
 from blinova.formats.pieces import HORIZONTAL
 from blinova.formats.times import parse_time, time_text
 from blinova.formats.variables import AT_SURFACE, KNOWN
@@ -49,7 +50,7 @@ def select(
     source = source_of(dataset)
     if variable == "hus" and "hus" not in dataset.data_vars and _can_derive_humidity(dataset):
         relative, temperature = (select(dataset, n, time=time, level=level, member=member) for n in ("hur", "ta"))
-        return _specific_humidity(*xr.align(relative, temperature)).assign_attrs(source=source)
+        return specific_humidity(*xr.align(relative, temperature)).assign_attrs(source=source)
     variable = _name_in(dataset, variable)
     field = dataset[variable]
     if field.dtype.kind not in "fiub":
@@ -161,16 +162,3 @@ def _shortest_forecasts(field: xr.DataArray) -> xr.DataArray:
 
 def _can_derive_humidity(dataset: xr.Dataset) -> bool:
     return all(name in dataset.data_vars and "plev" in dataset[name].coords for name in ("hur", "ta"))
-
-
-def _specific_humidity(relative: xr.DataArray, temperature: xr.DataArray) -> xr.DataArray:
-    """Saturation is over water above 0 °C, over ice below -23 °C, and mixed between, as ECMWF defines it."""
-    warmth = temperature - 273.16
-    over_water = 611.21 * np.exp(17.502 * warmth / (temperature - 32.19))
-    over_ice = 611.21 * np.exp(22.587 * warmth / (temperature + 0.7))
-    liquid = (1 + warmth / 23).clip(0, 1) ** 2
-    vapour = relative.clip(min=0) / 100 * (liquid * over_water + (1 - liquid) * over_ice)
-    share = (vapour / (100 * relative["plev"])).clip(max=1)
-    humidity: xr.DataArray = (0.622 * share / (1 - 0.378 * share)).rename("hus")
-    humidity.attrs = cf.attributes("hus")
-    return humidity

@@ -29,12 +29,15 @@ _DATE = re.compile(
     r" *(?:Z|UTC|GMT|([+-])(\d{1,2}):?(\d\d)?|0?0:00)?",
     re.IGNORECASE,
 )
+_NAMED_MONTH = re.compile(rf"^(\d\d?)-({'|'.join(MONTHS)})-(\d{{4}})", re.IGNORECASE)
+"""As Ferret writes the origin of a time axis."""
 _DIGITS = re.compile(r"(\d{4})(\d\d)(\d\d)?T?(\d\d)?(\d\d)?(\d\d)?Z?()()()")
 
 
 def _parts(text: str) -> tuple[list[int], int]:
     """Year, month, day, hour, minute and second, and the seconds by which the zone is ahead of UTC."""
-    match = _DIGITS.fullmatch(text.strip()) or _DATE.fullmatch(text.strip())
+    numeric = _NAMED_MONTH.sub(lambda day: f"{day[3]}-{MONTHS.index(day[2].lower()) + 1}-{day[1]}", text.strip())
+    match = _DIGITS.fullmatch(numeric) or _DATE.fullmatch(numeric)
     if not match:
         raise ValueError(f"'{text}' is no date")
     parts = [int(part or default) for part, default in zip(match.groups(), (1, 1, 1, 0, 0, 0), strict=False)]

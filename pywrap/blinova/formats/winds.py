@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from blinova.errors import InputError
-from blinova.formats.axes import Floats, unit_vectors
+from blinova.formats.axes import Floats
 from blinova.formats.lazy import Indices, LazyArray
+from blinova.formats.vectors import unit_vectors
 
 
 class _Turned(LazyArray):
@@ -27,9 +28,9 @@ def turn_winds(dataset: xr.Dataset) -> None:
     source = dataset.attrs["source"]
     if "ua" not in dataset or "va" not in dataset or dataset["ua"].dims != dataset["va"].dims:
         raise InputError(f"{source}: one wind component lies along its grid, and the other is absent. Give both.")
-    points = unit_vectors(dataset["lat"].values, dataset["lon"].values)
+    points = unit_vectors(dataset["lon"].values, dataset["lat"].values)
     along_x = np.gradient(points, axis=1, edge_order=2 if points.shape[1] > 2 else 1)
-    east = unit_vectors(np.zeros(points.shape[:2]), dataset["lon"].values + 90)
+    east = unit_vectors(dataset["lon"].values + 90, 0.0)
     angle = np.arctan2(np.vecdot(along_x, np.cross(points, east)), np.vecdot(along_x, east))
     u, v = dataset.variables["ua"], dataset.variables["va"]
     for name, own, other, sign in (("ua", u, v, -1), ("va", v, u, 1)):

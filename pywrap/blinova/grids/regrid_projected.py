@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from blinova.formats.axes import Floats, unit_vectors
+from blinova.formats.axes import Floats
+from blinova.formats.vectors import unit_vectors
 
 
 def locate(grid_lat: Floats, grid_lon: Floats, lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
     """The fractional row and column of each place, or NaN outside the grid, by Newton's method in the nearest cell."""
     from scipy.spatial import KDTree
 
-    points, wanted = unit_vectors(grid_lat, grid_lon), unit_vectors(lat, lon)
+    points, wanted = unit_vectors(grid_lon, grid_lat), unit_vectors(lon, lat)
     last = np.array(grid_lat.shape) - 1
     reach = np.linalg.norm(points[1:, 1:] - points[:-1, :-1], axis=-1).max()
     distance, nearest = KDTree(points.reshape(-1, 3)).query(wanted, distance_upper_bound=reach)
@@ -24,9 +25,8 @@ def locate(grid_lat: Floats, grid_lon: Floats, lat: Floats, lon: Floats) -> tupl
         here = origin + up * along_y + right * along_x + up * right * twist
         slopes = np.stack([along_y + right * twist, along_x + up * twist], axis=1)
         miss = wanted[near] - here / np.linalg.norm(here, axis=-1, keepdims=True)
-        place += np.linalg.solve(slopes @ slopes.transpose(0, 2, 1) + 1e-30 * np.eye(2), slopes @ miss[..., None])[
-            ..., 0
-        ]
+        normal = slopes @ slopes.transpose(0, 2, 1) + 1e-30 * np.eye(2)
+        place += np.linalg.solve(normal, slopes @ miss[..., None])[..., 0]
     inside = np.all((place > -1e-3) & (place < last + 1e-3), axis=1, keepdims=True)
     found = np.full((lat.size, 2), np.nan)
     found[near] = np.where(inside, place.clip(0, last), np.nan)
@@ -35,5 +35,5 @@ def locate(grid_lat: Floats, grid_lon: Floats, lat: Floats, lon: Floats) -> tupl
 
 def cell_degrees(grid_lat: Floats, grid_lon: Floats) -> float:
     """The typical side of a cell, in degrees of a great circle."""
-    points = unit_vectors(grid_lat, grid_lon)
+    points = unit_vectors(grid_lon, grid_lat)
     return float(np.degrees(np.median(np.linalg.norm(np.diff(points, axis=0), axis=-1))))

@@ -9,10 +9,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from blinova.errors import InputError
+from blinova.formats.axes import goes_round
+from blinova.formats.lazy import Indices, as_slice
 from blinova.formats.units import Unit
 from blinova.grids.regrid import regrid
 from blinova.kernels.library import Array
-from blinova.porting.axes import Indices, Match, extent, label, match
+from blinova.porting.axes import Match, extent, label, match
 from blinova.porting.units import AS_STORED, common_unit
 
 AXES = ("member", "init_time", "time", "plev")
@@ -37,7 +39,7 @@ class Side:
     """The latitudes and longitudes to which it is regridded when read."""
 
     def read(self, times: Indices) -> NDArray[Any]:
-        block = self.array.isel(time=_compact(times))
+        block = self.array.isel(time=as_slice(times))
         values = (regrid(block, *self.onto).transpose(*block.dims) if self.onto else block).to_numpy()
         if values.dtype.kind in "mM":
             return (values - np.zeros((), values.dtype)) / np.timedelta64(1, "s")  # type: ignore[no-any-return]
@@ -98,8 +100,8 @@ def align(name: str, a: xr.DataArray, b: xr.DataArray) -> Pair:
     onto = _other_grid(a, b)
     matches = {dim: _common(dim, a, b, notes) for dim in a.dims if not (onto and dim in ("lat", "lon"))}
     times = matches.pop("time")
-    a = a.isel({dim: _compact(each.first) for dim, each in matches.items()})
-    b = b.isel({dim: _compact(each.second) for dim, each in matches.items()})
+    a = a.isel({dim: as_slice(each.first) for dim, each in matches.items()})
+    b = b.isel({dim: as_slice(each.second) for dim, each in matches.items()})
     first, second = map(Side, (a, b), common_unit(a, b, notes))
     if onto == "A":
         first, second = _regridded(first, second)
@@ -205,15 +207,7 @@ def _other_grid(a: xr.DataArray, b: xr.DataArray) -> str | None:
 def _within(coarse: xr.DataArray, fine: xr.DataArray) -> xr.DataArray:
     """The part of one grid that the other covers."""
     lat, lon = fine["lat"].to_numpy(), fine["lon"].to_numpy()
-    span = np.ptp(lon)
-    is_round = span + 1.5 * span / (lon.size - 1) > 360
     return coarse.isel(
         lat=np.flatnonzero((coarse["lat"] >= lat.min()) & (coarse["lat"] <= lat.max())),
-        lon=np.flatnonzero(((coarse["lon"] - lon.min()) % 360 <= span) | is_round),
+        lon=np.flatnonzero(((coarse["lon"] - lon.min()) % 360 <= np.ptp(lon)) | goes_round(np.sort(lon))),
     )
-
-
-def _compact(indices: Indices) -> Indices | slice:
-    """A slice where one will do, since files are read faster so."""
-    is_run = np.array_equal(indices, np.arange(indices[0], indices[0] + indices.size))
-    return slice(int(indices[0]), int(indices[-1]) + 1) if is_run else indices

@@ -1,13 +1,13 @@
 """Finding the points that two axes have in common."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Indices: TypeAlias = NDArray[np.intp]
+from blinova.formats.lazy import Indices
 
 SHARE_OF_A_CELL = 0.01
 """Latitudes or longitudes closer than this are one point: old files print Gaussian latitudes to two decimals."""

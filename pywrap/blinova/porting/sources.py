@@ -10,7 +10,9 @@ import pandas as pd
 import xarray as xr
 
 from blinova.errors import InputError
-from blinova.formats.fields import expand, open_fields
+from blinova.formats.detect import holds
+from blinova.formats.fields import open_fields
+from blinova.formats.paths import expand
 from blinova.formats.select import levels_of
 from blinova.formats.tables import read_table
 from blinova.namelist.declare import Source, is_in_memory
@@ -69,7 +71,7 @@ def _parts(source: Source) -> list[tuple[str, Source]]:
     folder = Path(source)
     if (folder / "result.nc").is_file():
         return [(prefix, folder / name) for name, prefix in RUN_FILES.items() if (folder / name).is_file()]
-    if any((folder / name).exists() for name in ("zarr.json", ".zgroup")):
+    if holds(folder, "Zarr"):
         return [("", source)]
     raise InputError(f"{source}: is a folder with no result.nc. Name a run folder, or a file.")
 

@@ -54,9 +54,18 @@ def verdict(comparison: "Comparison") -> list[str]:
         lines += [f"Likely slip in {each.variable}: {slip}." for each in comparison.differences for slip in each.slips]
     elif len(table):
         lines.append("The rest is within tolerance. To leave variables out or to pair them, use --variable.")
-    if table["missing"].any():
-        lines.append("A missing value never counts as agreement; --masked leaves out those missing on both sides.")
-    return [*lines, "A and B differ."]
+    return [*lines, *_missing(comparison), "A and B differ."]
+
+
+def _missing(comparison: "Comparison") -> list[str]:
+    """Holes that are there from the start may be a mask. Those that come later are a blow-up."""
+    rows = comparison.table[comparison.table["missing"] > 0]
+    if rows.empty:
+        return []
+    first = rows.iloc[0]
+    if first["time"] != comparison.table.groupby("variable")["time"].first()[first["variable"]]:
+        return [f"From {first['time']}, {first['variable']} has values that are missing or infinite."]
+    return ["A missing value never counts as agreement; --masked leaves out those missing on both sides."]
 
 
 def _first(first: "Difference") -> list[str]:

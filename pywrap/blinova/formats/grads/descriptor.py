@@ -152,6 +152,8 @@ class _Parser:
                 raise ValueError(f"{key} announces {count} levels and lists {len(words)}")
             axis = np.array([_real(word) for word in words[:count]])
         elif mapping == "linear" and len(words) >= 2:
+            if re.match(r"[-+.]?\d", "".join(words[2:3])):
+                raise ValueError(f"{key} LINEAR takes a start and a step, and no more. Write decimals with a point")
             with np.errstate(all="ignore"):
                 axis = _real(words[0]) + _real(words[1]) * np.arange(count)
         elif mapping in _GAUSSIAN_ROWS and words:

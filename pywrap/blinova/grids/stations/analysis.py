@@ -10,8 +10,8 @@ import xarray as xr
 
 from blinova.errors import InputError
 from blinova.formats import cf
-from blinova.formats.select import parse_time, select, source_of
-from blinova.formats.times import time_text
+from blinova.formats.select import select, source_of
+from blinova.formats.times import parse_time, time_text
 from blinova.formats.variables import KNOWN
 from blinova.formats.vectors import unit_vectors
 from blinova.grids.regrid import within_bounds

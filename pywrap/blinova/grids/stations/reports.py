@@ -12,16 +12,19 @@ import xarray as xr
 
 from blinova.errors import InputError
 from blinova.formats import names
-from blinova.formats.fields import expand, open_fields
+from blinova.formats.detect import head_of, holds
+from blinova.formats.fields import open_fields
+from blinova.formats.paths import expand
 from blinova.formats.select import source_of
 from blinova.formats.tables import Column, read_table
 from blinova.namelist.declare import Source
+from blinova.namelist.text import decode
 
 Data = TypeVar("Data", xr.Dataset, xr.DataArray)
 
 MOST_CELLS = 50_000_000
 _UNPLACED = "%s: %d reports have no usable place, and are left out."
-_TABLE_ENDINGS = (".csv", ".tsv", ".tab")
+_TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt")
 _PLACES = re.compile(r"\b(lat|latitude|x|easting|широта)(\b|_)", re.IGNORECASE)
 _LEVEL_NAMES = ("plev", "level", "lev", "pressure", "pressure_level", "p")
 _LEVELS = (1000, 975, 950, 925, 900, 850, 800, 750, 700, 600, 500, 400, 300, 250, 200, 150, 100, 70, 50, 30, 20, 10)
@@ -46,16 +49,9 @@ def is_table(sources: Source) -> bool:
 
 
 def _holds_table(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            head = file.read(4096)
-    except OSError:
-        return False
-    if head.startswith((b"CDF", b"\x89HDF", b"PK\x03")) or b"GRIB" in head[:200] or path.suffix.lower() == ".ctl":
-        return False
-    text = head.decode("utf-16" if head.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8", "replace")
-    is_plain = "\0" not in text and not re.search(r"^\s*(dset\s|&)", text, re.IGNORECASE | re.MULTILINE)
-    return path.suffix.lower() in (*_TABLE_ENDINGS, ".txt") or (is_plain and bool(_PLACES.search(text)))
+    if path.suffix.lower() in _TABLE_ENDINGS:
+        return holds(path, "text", "binary")
+    return holds(path, "text") and bool(_PLACES.search(decode(head_of(path, path.name), path.name)[:4096]))
 
 
 def open_any(sources: Source) -> xr.Dataset:
