@@ -1,13 +1,21 @@
-"""From a real weather analysis to a verified forecast in one command."""
+"""From a real weather analysis to a verified forecast in one command.
+
+    result = blinova.run({"run": {"model": "barotropic"}, "initial": {"file": "sample:era5-2017"}})
+    scores = blinova.verify(result, "sample:era5-2017")
+
+`run` and `hindcast` do what the commands do, `Model` is a forecast to advance and perturb, and each calculation, such
+as `snow`, is a function of its settings. The names in `__all__` are public, and stay. Every submodule is private.
+"""
 
 import importlib
+import inspect
 from typing import TYPE_CHECKING, Any
 
 from blinova.errors import BlinovaError, InputError, RunError
 from blinova.models.registry import CALCULATIONS as _CALCULATIONS
 
 if TYPE_CHECKING:
-    from blinova.charts.isolines import Isolines, isolines
+    from blinova.charts.isolines import isolines
     from blinova.formats.fields import open_fields
     from blinova.models.physics_alone import column_physics
     from blinova.models.runoff_frequency.distribution import kritsky_menkel
@@ -21,7 +29,6 @@ __version__ = "0.1.0"
 
 # Each name is imported at its first use, so that `blinova --help` loads none of the large libraries.
 _HOMES = {
-    "Isolines": "charts.isolines",
     "Model": "runner.model",
     "column_physics": "models.physics_alone",
     "compare": "porting.comparison",
@@ -35,7 +42,6 @@ _HOMES = {
 __all__ = [
     "BlinovaError",
     "InputError",
-    "Isolines",
     "Model",
     "RunError",
     "column_physics",
@@ -53,6 +59,8 @@ __all__.extend(_CALCULATIONS)
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         value = getattr(importlib.import_module(f"blinova.{_HOMES[name]}"), name)
+        if inspect.isfunction(value):
+            value = importlib.import_module("blinova.namelist.arguments").public(value)
     elif name in _CALCULATIONS:
         value = importlib.import_module("blinova.runner.calculating").as_function(name)
     else:

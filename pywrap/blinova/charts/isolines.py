@@ -24,6 +24,7 @@ from blinova.formats.atomic import write_bytes
 from blinova.formats.select import source_of
 from blinova.formats.tables import csv_bytes
 from blinova.formats.times import time_text
+from blinova.namelist.arguments import public
 from blinova.namelist.declare import Source
 
 if TYPE_CHECKING:
@@ -45,6 +46,8 @@ def isolines(
 
     Lines lie at the multiples of `interval`, which is in the SI unit of the variable; by default it is a round one.
     The other defaults are height, 500 hPa, the first time and the first member.
+
+    The result has `interval`, the highs and lows as `systems`, `to_dataset()`, `figure()` and `save(path)`.
     """
     return Isolines(choose_charts(open_source(file), variable, level, time, member, every_time=False), interval)
 
@@ -73,6 +76,7 @@ class Isolines:
 
     @property
     def interval(self) -> float:
+        """Between the lines, in the unit of the field."""
         return self._chart.interval
 
     @functools.cached_property
@@ -98,12 +102,14 @@ class Isolines:
         }
         return xr.Dataset(variables, {x: ("node", lines.x), y: ("node", lines.y)}).copy(deep=True)
 
+    @public
     def figure(self, view: Kind | None = None) -> "Figure":
-        """A map with H and L. `view` is "north", "south" or "global"; by default it shows the whole field."""
+        """A map with H and L."""
         return picture.chart_figure(self._field, self._chart, self.systems, view)
 
+    @public
     def save(self, path: str | os.PathLike[str], *, step: float | None = None, view: Kind | None = None) -> None:
-        """Write .geojson, .chain, .png, .svg, or the systems as .csv. `step` is that of the chains' lattice."""
+        """Write .geojson, .chain, .png, .svg, or the systems as .csv."""
         ending = checked_ending(Path(path), ENDINGS)
         if ending in (".png", ".svg"):
             content = figure_bytes(self.figure(view), ending)

@@ -27,13 +27,12 @@ COMMANDS = {
     "classify": "sort charts into classes, or find analogues",
     "compare": "find where two files or runs differ",
 }
+PURPOSE = "From a real weather analysis to a verified forecast in one command."
 EXIT_STATUSES = "Exit status: 0 success; 1 compare found a difference; 2 bad input; 3 the run failed."
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="blinova", description=blinova.__doc__, epilog=EXIT_STATUSES, allow_abbrev=False
-    )
+    parser = argparse.ArgumentParser(prog="blinova", description=PURPOSE, epilog=EXIT_STATUSES, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"blinova {blinova.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():

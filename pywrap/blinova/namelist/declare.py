@@ -1,11 +1,7 @@
 """How a setting is declared: once, with its type, unit, default, range and meaning."""
 
 import dataclasses
-import datetime
 import functools
-import math
-import numbers
-import os
 import types
 import typing
 from collections.abc import Iterable, Mapping
@@ -13,6 +9,8 @@ from dataclasses import MISSING, dataclass
 from typing import Any, ClassVar, Self, TypeAlias, dataclass_transform
 
 from blinova.errors import InputError, suggestion
+from blinova.namelist import converting
+from blinova.namelist.converting import is_in_memory as is_in_memory
 
 Source: TypeAlias = Any
 """An input: a path, a wildcard or `sample:NAME`. From Python it may also be a Dataset, DataArray or DataFrame."""
@@ -52,17 +50,21 @@ class Setting:
         if self.choices:
             return ", ".join(repr(choice) for choice in self.choices)
         if self.low is not None and self.high is not None:
-            return f"from {self.low:g} to {self.high:g}"
+            return f"from {self._number(self.low)} to {self._number(self.high)}"
         bounds = {"above": self.above, "at least": self.low, "at most": self.high}
-        return " and ".join(f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None)
+        return " and ".join(f"{word} {self._number(bound)}" for word, bound in bounds.items() if bound is not None)
+
+    def _number(self, bound: float) -> str:
+        return f"{bound:.0f}" if self.kind is int else f"{bound:g}"
 
     def checked(self, value: Any) -> Any:
-        """The value in its declared type. A ValueError gives the cause, as the end of a sentence about the key."""
-        if value is None and self.default is None:
-            return None
+        """The value in its declared type; None is the default. A ValueError ends a sentence about the key."""
+        if value is None and self.default is not MISSING:
+            return self.default
+        is_several = converting.is_list(value) and not (self.kind is Source and is_in_memory(value))
         if self.is_list:
-            return tuple(self._checked_item(item) for item in (value if _is_list(value) else [value]))
-        if _is_list(value):
+            return tuple(self._checked_item(item) for item in (value if is_several else [value]))
+        if is_several:
             raise ValueError("takes one value, not a list")
         return self._checked_item(value)
 
@@ -169,49 +171,10 @@ def declarations(group: type[Group]) -> Mapping[str, Setting]:
     return _declarations(group)  # type: ignore[arg-type]  # mypy does not see that a class is hashable
 
 
-def is_in_memory(source: Source) -> bool:
-    """Whether an input is an xarray or pandas object, and not the name of a file."""
-    return hasattr(source, "to_netcdf") or hasattr(source, "to_csv")
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple | range) or (getattr(value, "ndim", 0) > 0 and not is_in_memory(value))
-
-
-def _logical(value: Any) -> bool:
-    if type(value).__name__ != "bool":  # NumPy's has the same name
-        raise ValueError(f"must be .true. or .false., not {value!r}")
-    return bool(value)
-
-
-def _real(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
-        raise ValueError(f"must be a finite number, not {value!r}")
-    return float(value)
-
-
-def _integer(value: Any) -> int:
-    if not _real(value).is_integer():
-        raise ValueError(f"must be a whole number, not {value!r}")
-    return int(value)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, datetime.date):
-        return value.isoformat()
-    if type(value).__name__ == "datetime64":
-        return str(value.astype("datetime64[s]"))
-    if not isinstance(value, str):
-        raise ValueError(f"must be text, not {value!r}")
-    return value.strip()
-
-
-def _source(value: Any) -> Source:
-    if is_in_memory(value):
-        return value
-    if not isinstance(value, str | os.PathLike) or not os.fspath(value).strip():
-        raise ValueError(f"must name a file, not {value!r}")
-    return os.fspath(value)
-
-
-_CONVERTERS: dict[Any, Any] = {bool: _logical, int: _integer, float: _real, str: _text, Source: _source}
+_CONVERTERS: dict[Any, Any] = {
+    bool: converting.logical,
+    int: converting.integer,
+    float: converting.real,
+    str: converting.text,
+    Source: converting.source,
+}

@@ -20,10 +20,13 @@ GroupsOf: TypeAlias = Callable[[str], Sequence[type[Group]]]
 """Gives the groups of the model that `run.model` names, or raises InputError."""
 
 MOST_MEGABYTES = 1
-OVERRIDE_PLACE = "--set"
 
 _TARGET = re.compile(r"\s*&?(\w+)[.%](\w+)\s*(?:\((.*)\))?\s*")
 _MODEL = Setting("model", str, is_list=False, default=MISSING, meaning="")
+
+
+class Flags(dict[str, str]):
+    """Overrides that came from the command line, so that a fault in one is laid at --set."""
 
 
 def read_case(path: str | os.PathLike[str], groups_of: GroupsOf, overrides: Mapping[str, Any] | None = None) -> Case:
@@ -53,12 +56,12 @@ def read_groups(path: str | os.PathLike[str], groups: Sequence[type[Group]]) -> 
     return draft.case()
 
 
-def overrides_from(words: Sequence[str]) -> dict[str, str]:
+def overrides_from(words: Sequence[str]) -> Flags:
     """The overrides that the command line gives as GROUP.KEY=VALUE. Of two for one key, the later wins."""
     for word in words:
         if "=" not in word:
-            raise InputError(f"{OVERRIDE_PLACE}: '{word}' has no value. Write GROUP.KEY=VALUE, as in run.hours=48.")
-    return dict(word.split("=", 1) for word in words)
+            raise InputError(f"--set: '{word}' has no value. Write GROUP.KEY=VALUE, as in run.hours=48.")
+    return Flags(word.split("=", 1) for word in words)
 
 
 def _parse(path: str | os.PathLike[str]) -> syntax.Namelist:
@@ -74,7 +77,7 @@ def _case(
         draft = _Draft(groups, file)
         fill(draft)
         for target, value in overrides.items():
-            draft.override(target, value)
+            draft.override(target, value, "--set" if isinstance(overrides, Flags) else "overrides")
         return draft
 
     first = filled(())
@@ -150,19 +153,19 @@ class _Draft:
             for key in self.values[group]:
                 self.anchor(group, key, Path())
 
-    def override(self, target: str, value: Any) -> None:
+    def override(self, target: str, value: Any, place: str) -> None:
         if not (match := _TARGET.fullmatch(target.lower())):
-            raise InputError(f"{OVERRIDE_PLACE}: '{target}' does not name a setting. Write GROUP.KEY, as in run.hours.")
+            raise InputError(f"{place}: '{target}' does not name a setting. Write GROUP.KEY, as in run.hours.")
         group, key, index = match.groups()
         if group not in self.values:
-            self.values[group], self.places[group, None] = {}, OVERRIDE_PLACE
+            self.values[group], self.places[group, None] = {}, place
         setting = self.setting(group, key)
         if setting and (isinstance(value, str) or index is not None):
-            words = _override_words(setting, str(value))
-            with _faults_of(group, key, OVERRIDE_PLACE):
-                self.assign(group, syntax.Assignment(key, index, OVERRIDE_PLACE, words))
+            words = _override_words(setting, str(value), place)
+            with _faults_of(group, key, place):
+                self.assign(group, syntax.Assignment(key, index, place, words))
         else:
-            self.values[group][key], self.places[group, key] = value, OVERRIDE_PLACE
+            self.values[group][key], self.places[group, key] = value, place
         self.anchor(group, key, Path())
 
     def case(self) -> Case:
@@ -173,11 +176,11 @@ class _Draft:
         return Case.from_mapping(self.classes.values(), self.values, self.places)
 
 
-def _override_words(setting: Setting, text: str) -> list[syntax.Word]:
+def _override_words(setting: Setting, text: str, place: str) -> list[syntax.Word]:
     """The shell has taken the quotes off, so text without them may hold blanks, and a path any sign."""
     text = text.strip()
     if setting.kind not in (str, Source) or not text or text[0] in "'\"":
-        return syntax.parse_words(text, OVERRIDE_PLACE)
+        return syntax.parse_words(text, place)
     is_whole = not setting.is_list or (setting.kind is Source and os.path.lexists(text))
     comma = r",(?!\s*[-+.0-9])" if setting.kind is str and "=" in text else ","  # as in europe=35,75,-12,42
     return [syntax.Word(part) for part in ([text] if is_whole else re.split(comma, text))]

@@ -30,7 +30,7 @@ def default_text(groups: Sequence[type[Group]], model: str) -> str:
     for group in groups:
         lines = []
         for key, setting in declarations(group).items():
-            lines += _comment(_explanation(setting))
+            lines += _comment(explanation(setting))
             lines += _assignment(setting, model if (group.group_name, key) == ("run", "model") else setting.default)
         block = _block(group.group_name, lines)
         title = summary_of(group) + (" Optional: take off the first ! of each line." if group.is_optional else "")
@@ -82,7 +82,7 @@ def _assignment(setting: Setting, value: Any) -> list[str]:
     return lines
 
 
-def _explanation(setting: Setting) -> str:
+def explanation(setting: Setting) -> str:
     facts = [type_of(setting), setting.unit, range_of(setting), "required" if setting.default is MISSING else ""]
     return f"{setting.meaning} [{'; '.join(filter(None, facts))}]"
 

@@ -13,9 +13,12 @@ from blinova.formats.tables import csv_bytes
 from blinova.kernels import library
 from blinova.models import registry
 from blinova.models.groups import Choice
+from blinova.namelist.arguments import explained
 from blinova.namelist.case import Case, located
+from blinova.namelist.constants import Constants
 from blinova.namelist.declare import declarations
-from blinova.runner.cases import groups_of, load_case
+from blinova.namelist.writing import explanation, summary_of
+from blinova.runner.cases import load_case
 from blinova.runner.folder import RunFolder
 from blinova.runner.provenance import attributes
 
@@ -47,7 +50,7 @@ def calculate_in_folder(case: Case, folder: RunFolder, threads: int | None = Non
 
 def as_function(model: str) -> Callable[..., xr.Dataset]:
     """The calculation as a function of its own group's keys. Each other group is a dictionary."""
-    own, *others = groups_of(model)[1:]
+    own, *others = *registry.find(model).groups, Constants
     settings, other_names = declarations(own), [group.group_name for group in others]
 
     def function(file: Any = MISSING, **keys: Any) -> xr.Dataset:
@@ -64,10 +67,11 @@ def as_function(model: str) -> Callable[..., xr.Dataset]:
         )
         for key in sorted(defaults, key=lambda key: key != "file")
     ]
-    lines = [f"{key}{f' [{each.unit}]' if each.unit else ''}: {each.meaning}" for key, each in settings.items()]
-    lines += [f"{name}: The keys of &{name}, as a dictionary." for name in other_names]
-    function.__signature__ = inspect.Signature(parameters, return_annotation=xr.Dataset)  # type: ignore[attr-defined]
-    function.__doc__ = f"{registry.SUMMARIES[model]}.\n\n" + "\n".join(lines)
+    meanings = {key: explanation(each) for key, each in settings.items()}
+    meanings |= {name: f"The keys of &{name}, as a dictionary." for name in other_names}
+    summary = f"{registry.SUMMARIES[model]}.\n\n{summary_of(own)}\nReturns result.nc as a Dataset, and writes nothing."
+    function.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    function.__doc__ = explained(summary, meanings)
     function.__name__ = function.__qualname__ = model
     function.__module__ = "blinova"
     return function

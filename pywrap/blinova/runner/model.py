@@ -11,6 +11,7 @@ from blinova.formats.cf import describe
 from blinova.formats.times import time_text
 from blinova.kernels.library import Array
 from blinova.models.groups import LONGEST_HOURS, Run
+from blinova.namelist.arguments import public
 from blinova.runner.cases import CaseLike, load_case
 from blinova.runner.clock import Clock, with_rates
 
@@ -18,12 +19,17 @@ from blinova.runner.clock import Clock, with_rates
 class Model:
     """A forecast model that a script advances, reads, perturbs and forces. It can be copied and pickled.
 
-    `case` is the path of a namelist, or a dictionary of groups; `overrides` maps "group.key" to a value.
+    model = blinova.Model("case.nml")
+    model.perturb(ua=0.1)
+    model.advance(24)
+    model.fields()
     """
 
+    @public
     def __init__(
         self, case: CaseLike, *, overrides: Mapping[str, Any] | None = None, threads: int | None = None
     ) -> None:
+        """Start at hour 0."""
         self._clock = Clock(load_case(case, overrides), threads)
 
     def __repr__(self) -> str:
@@ -36,9 +42,12 @@ class Model:
 
     @property
     def time(self) -> np.datetime64:
+        """The valid time of `fields()`."""
         return self._clock.time
 
+    @public
     def advance(self, hours: float) -> None:
+        """Go on by any length of time. How a run is cut into calls does not change its bits."""
         if not 0 <= hours <= LONGEST_HOURS:
             raise InputError(f"A model advances by 0 to {LONGEST_HOURS:g} hours, not {hours}.")
         self._clock.advance_to(self._clock.seconds + hours * 3600)

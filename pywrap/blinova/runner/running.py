@@ -38,10 +38,9 @@ def run(
     resume: bool = False,
     overwrite: bool = False,
 ) -> xr.Dataset:
-    """Run a model and return its result.
+    """Run a model, and return its result.nc as a Dataset.
 
-    `case` is the path of a namelist, or a dictionary of groups such as `{"run": {"model": "barotropic"}, ...}`.
-    `overrides` maps "group.key" to a value. An input may be an xarray or pandas object in place of a file's name.
+    An input may be an xarray or pandas object in place of a file's name.
     With a `folder`, the run writes there all that `blinova run` does, and the result is read from it as needed.
     The runs of an ensemble, sweep or ladder go to `workers` processes or to a Dask `scheduler`, as in `hindcast`.
     """

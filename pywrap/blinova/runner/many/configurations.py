@@ -83,7 +83,7 @@ def _swept(case: Case) -> dict[str, Case]:
         try:
             changed = load_case(case.without(Sweep), {sweep.key: value})
         except InputError as error:
-            raise Sweep.fault("values", f"has '{value}', but {str(error).removeprefix('--set: ')}") from None
+            raise Sweep.fault("values", f"has '{value}', but {str(error).removeprefix('overrides: ')}") from None
         cases[f"{sweep.key.lower().partition('.')[2]}={label}"] = Case(changed.groups, case.places)
     return cases
 

@@ -1,0 +1,124 @@
+"""The arguments of the public functions. A name has one type and one meaning, whichever function takes it."""
+
+import functools
+import inspect
+import os
+import textwrap
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar, cast
+
+from blinova.errors import InputError
+from blinova.namelist.case import Case
+from blinova.namelist.converting import integer, is_list, logical, path, real, shown, sources, text
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _several(convert: Callable[[Any], Any]) -> Callable[[Any], list[Any]]:
+    return lambda value: [convert(each) for each in (value if is_list(value) else [value])]
+
+
+def _own_path(value: Any) -> str:
+    return os.path.expanduser(path(value))  # noqa: PTH111  # Path's raises for an unknown user
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        raise ValueError(f"must be a dictionary whose keys are text, not {shown(value)}")
+    return dict(value)
+
+
+def _case(value: Any) -> Any:
+    if isinstance(value, str | os.PathLike):
+        return _own_path(value)
+    if not isinstance(value, Case | Mapping) or hasattr(value, "to_netcdf"):
+        raise ValueError(f"must be the path of a namelist, or a dictionary of groups, not {shown(value)}")
+    return value
+
+
+def _dataset(value: Any) -> Any:
+    if not hasattr(value, "to_netcdf"):
+        raise ValueError(f"must be an xarray Dataset, not {shown(value)}")
+    return value if hasattr(value, "data_vars") else value.to_dataset(name=value.name or "field")
+
+
+_INPUT = "A path, a wildcard, a run folder, sample:NAME or an xarray object; or a list of them."
+ARGUMENTS: dict[str, tuple[Callable[[Any], Any], str]] = {
+    "case": (_case, 'The path of a namelist, or its groups, as {"run": {"model": "barotropic"}, "initial": {...}}.'),
+    "folder": (_own_path, "The run folder, as -o. Without one, nothing is kept on disk."),
+    "overrides": (_mapping, 'Settings that replace those of the case, as {"run.hours": 48}. None restores a default.'),
+    "threads": (integer, "For one run. By default OMP_NUM_THREADS, or else 1."),
+    "workers": (integer, "Processes for many runs."),
+    "scheduler": (text, "Send many runs to Dask: tcp://HOST:PORT, or the scheduler's JSON file."),
+    "resume": (logical, "Continue the run in the folder."),
+    "overwrite": (logical, "Replace the files that a run wrote in the folder."),
+    "hours": (real, "A length of time, in hours."),
+    "file": (sources, _INPUT),
+    "as_stored": (logical, "Take the values as the file has them."),
+    "forecast": (sources, _INPUT),
+    "analysis": (sources, "The verifying fields or table of stations, given as the forecast is."),
+    "climatology": (sources, "The normal fields, for the anomaly scores."),
+    "regions": (_several(text), 'One or several of "nh", "sh", "tropics", "global" and "NAME=SOUTH,NORTH,WEST,EAST".'),
+    "variables": (_several(text), "One name or several. By default all."),
+    "levels": (_several(real), "One pressure level or several, in hPa. By default all."),
+    "waves": (logical, "Add the error by wavenumber."),
+    "long_waves": (_several(integer), "Two wavenumbers: the highest m and n - m of the long waves."),
+    "interval": (real, "Between isolines, in the SI unit of the variable."),
+    "variable": (text, "Its name."),
+    "level": (real, "A pressure level, in hPa."),
+    "time": (text, 'A date object, or text such as "2021-02-14T06:00".'),
+    "member": (integer, "The number of an ensemble's member."),
+    "view": (text, '"north", "south" or "global". By default the whole field.'),
+    "path": (_own_path, "The file to write. Its ending names the format."),
+    "step": (real, "Of the chains' lattice, in degrees. By default that of the grid."),
+    "a": (sources, f"{_INPUT} A table will do too."),
+    "b": (sources, "The other."),
+    "rtol": (real, "Relative tolerance."),
+    "atol": (real, "Absolute tolerance, in the units compared."),
+    "envelope": (sources, "Perturbed runs of either code."),
+    "masked": (logical, "Leave out points that are missing on both sides."),
+    "air": (_dataset, "A Dataset of profiles."),
+    "only": (_several(text), "One scheme or several. By default all."),
+    "step_minutes": (real, "The time step."),
+    "surface": (_mapping, "Boundary fields and the state of the ground, by name."),
+    "physics": (_mapping, "The keys of &physics."),
+    "constants": (_mapping, "The keys of &constants."),
+}
+
+
+def explained(summary: str, meanings: Mapping[str, str]) -> str:
+    """A docstring that ends with a list of arguments."""
+    lines = (f"{name}: {meaning}" for name, meaning in meanings.items())
+    listed = [textwrap.fill(line, 100, initial_indent=" " * 4, subsequent_indent=" " * 8) for line in lines]
+    return "\n".join([summary, "", "Args:", *listed])
+
+
+def public(function: F) -> F:
+    """The function or method as users meet it: with its arguments converted or refused by name, and explained."""
+    signature = inspect.signature(function)
+    named = {
+        name: each for name, each in signature.parameters.items() if name != "self" and each.kind != each.VAR_KEYWORD
+    }
+    title = function.__qualname__.removesuffix(".__init__")
+
+    @functools.wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        try:
+            bound = signature.bind(*arguments, **keywords)
+        except TypeError as cause:
+            raise TypeError(f"{title}() {cause}") from None
+        for name, value in bound.arguments.items():
+            if name in named and value is None and named[name].default is not inspect.Parameter.empty:
+                bound.arguments[name] = named[name].default
+            elif name in named:
+                try:
+                    bound.arguments[name] = ARGUMENTS[name][0](value)
+                except (ValueError, OverflowError) as cause:
+                    raise InputError(f"{title}: '{name}' {cause}.") from None
+        return function(*bound.args, **bound.kwargs)
+
+    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]  # they name private types
+    checked.__signature__ = signature.replace(parameters=bare, return_annotation=signature.empty)  # type: ignore[attr-defined]
+    checked.__doc__ = explained(inspect.getdoc(function) or "", {name: ARGUMENTS[name][1] for name in named})
+    checked.__module__ = "blinova"
+    return cast(F, checked)
