@@ -122,6 +122,14 @@ def test_memory_passes_through_and_a_second_pass_changes_nothing(clean, same):
     same(open_fields(once.zg), clean[["zg"]])
 
 
+def test_fields_at_two_metres_are_not_taken_for_the_free_air(clean, saved):
+    low = clean.ta.isel(plev=1, drop=True).expand_dims(height=[2.0])
+    moisture = (0 * low + 0.005).assign_attrs(units="kg kg-1", standard_name="specific_humidity")
+    found = open_fields(saved(clean.assign({"2t": low, "2sh": moisture, "huss": moisture.isel(height=0, drop=True)})))
+    assert set(found) == {"zg", "ta", "tas", "2sh", "huss"}
+    assert found.tas.dims == ("time", "lat", "lon")
+
+
 def test_a_wildcard_works_in_a_folder_with_brackets(clean, saved, same, tmp_path):
     (tmp_path / "runs [old]").mkdir()
     for name in clean:

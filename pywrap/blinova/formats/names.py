@@ -25,6 +25,7 @@ _ECMWF_CODES = {129: "z", 130: "t", 131: "u", 132: "v", 133: "q", 134: "sp", 135
 # The endings that NCL, wgrib2, THREDDS and GrADS servers give to GRIB variables.
 _ON_PRESSURE = re.compile(r"(.+?)(_gds\d+_isbl.*|_\d+_isbl.*|_p\d+_l100_.*|_isobaric|prs)")
 _ON_SURFACE = re.compile(r"(.+?)(_gds\d+_sfc.*|_\d+_sfc.*|_p\d+_l1_.*|_surface|sfc)")
+_NEAR_GROUND = re.compile(r"[uv](10|100|as)|hu[sr]s|(2|10|100)[a-z]+")
 _AT_SEA_LEVEL = re.compile(r"(prmsl|pressure_reduced_to_msl)_.*")
 _WITH_LEVEL = re.compile(r"(.+?)_?(1000|925|850|700|600|500|400|300|250|200|150)_?(mb|hpa)?|(.+?)_(\d+)_?(mb|hpa)")
 _LEVEL_IN_WORDS = re.compile(r"(?<![\d.-])(\d+) ?-?(hpa|mb|millibar)", re.IGNORECASE)
@@ -52,7 +53,7 @@ def recognise(stored: str, attrs: Mapping[Any, Any], *, layered: bool) -> tuple[
     if name not in ON_LEVELS:
         return (name if level is None else None), None
     is_elsewhere = not str(attrs.get("GRIB_typeOfLevel", "isobaric")).startswith(("isobaric", "hybrid"))
-    if is_elsewhere or re.fullmatch(r"[uv](10|100|as)", word):
+    if is_elsewhere or _NEAR_GROUND.fullmatch(word):
         return None, None
     return name, None if layered else level or _level_in(attrs)
 

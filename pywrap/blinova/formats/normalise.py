@@ -16,6 +16,7 @@ from blinova.formats.variables import AT_SURFACE, KNOWN, ON_LEVELS
 
 _HEIGHTS = {500.0: (4850, 5980), 850.0: (1150, 1650), 700.0: (2600, 3250), 300.0: (8300, 9780)}
 """The levels that the median height gives away."""
+_NOT_VERTICAL = (*HORIZONTAL, "time", "member", "record")
 _HELPER = re.compile(r".*_(bnds|bounds)|initial_time\d+(_encoded)?")
 _STALE = ("actual_range", "valid_range", "valid_min", "valid_max", "coordinates", "grid_mapping", "bounds")
 
@@ -43,8 +44,8 @@ def contents_of(stored: xr.Dataset, source: str, *, as_stored: bool, in_memory: 
     if not is_ours:
         _rename(pieces)
     for piece in pieces:
-        if piece.name in AT_SURFACE and "plev" not in piece.values.dims:
-            piece.axes.pop("plev", None)
+        if piece.name in AT_SURFACE and _is_field(piece):
+            _drop_lone_level(piece)
         if piece.name in KNOWN and _is_field(piece):
             label = str(piece.attrs.get("units"))
             is_exact = piece.stored_name == piece.name and label in ("None", KNOWN[piece.name].units)
@@ -58,6 +59,13 @@ def contents_of(stored: xr.Dataset, source: str, *, as_stored: bool, in_memory: 
 
 def _is_field(piece: Piece) -> bool:
     return piece.values.dtype.kind in "fiu" and any(dim in HORIZONTAL for dim in piece.axes)
+
+
+def _drop_lone_level(piece: Piece) -> None:
+    """CDO gives a field at 2 m an axis of that one height, and a scalar pressure belongs to the other variables."""
+    for dim in [dim for dim, axis in piece.axes.items() if dim not in _NOT_VERTICAL and axis.size == 1]:
+        piece.values = piece.values.isel({dim: 0}, missing_dims="ignore")
+        del piece.axes[dim]
 
 
 def _pieces(stored: xr.Dataset, coordinates: Coordinates, source: str) -> Iterator[Piece]:
@@ -104,7 +112,7 @@ def _rename(pieces: list[Piece]) -> None:
     """Of two stored variables that are the same known one, the first gets its name, or the one that has it already."""
     owners: dict[tuple[str, float | None], str] = {}
     for piece in sorted(filter(_is_field, pieces), key=lambda p: (p.stored_name not in KNOWN, "plev" not in p.axes)):
-        layered = any(dim not in (*HORIZONTAL, "time", "member", "record") for dim in piece.axes)
+        layered = any(dim not in _NOT_VERTICAL for dim in piece.axes)
         name, level = names.recognise(piece.stored_name, piece.attrs, layered=layered)
         if name and owners.setdefault((name, level), piece.stored_name) == piece.stored_name:
             piece.name = name
