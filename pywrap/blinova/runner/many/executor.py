@@ -69,4 +69,5 @@ class Executor:
         for level, message in notes:
             if message not in self._shown[level] and len(self._shown[level]) < MOST_NOTES:
                 self._shown[level].add(message)
-                log.log(level, message)
+                with tqdm.external_write_mode():  # so that it does not run into the progress bar
+                    log.log(level, message)

@@ -46,8 +46,8 @@ def hindcast(
     """Forecast from every start of `&hindcast`, and return the mean scores, as in scores.csv.
 
     `case` and `overrides` are those of `run`. With a `folder`, all that `blinova hindcast` writes is kept there.
-    A script that asks for several `workers` needs the guard `if __name__ == "__main__":`. `scheduler` is the address
-    of a Dask scheduler. If any start fails, the rest are done and written, and then RunError is raised.
+    The forecasts go to `workers` processes, or to the Dask `scheduler` at that address. If any start fails, the rest
+    are done and written, and then RunError is raised.
     """
     loaded, executor = load_case(case, overrides), Executor(workers, scheduler)
     if folder is None and resume:

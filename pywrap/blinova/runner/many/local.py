@@ -1,23 +1,31 @@
 """Jobs on worker processes of this machine.
 
 The standard pools will not do: one killed worker breaks ProcessPoolExecutor, and makes multiprocessing.Pool hang.
+Their workers also run the top of the user's script again, and forking after OpenMP can hang.
 """
 
 import logging
-import multiprocessing
 import os
-import signal
+import subprocess
+import sys
 import threading
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from itertools import islice
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection, Pipe, wait
 
 from tqdm import tqdm
 
 from blinova.runner.many.jobs import Job, Outcome, attempt, lost
 
 TRIES = 3
+_PROGRAM = f"""
+import signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then stops its workers.
+sys.path[:] = sys.argv[2:]
+import {__name__} as local
+local.serve(int(sys.argv[1]))
+"""
 
 log = logging.getLogger(__name__)
 
@@ -51,11 +59,10 @@ class _Worker:
         self._start()
 
     def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")  # forking after OpenMP can hang
-        self.pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        self._process.start()
-        theirs.close()
+        self.pipe, theirs = Pipe()
+        with theirs:
+            command = [sys.executable, "-P", "-c", _PROGRAM, str(theirs.fileno()), *sys.path]
+            self._process = subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=[theirs.fileno()])
 
     def give(self, job: Job, tries: int = 1) -> None:
         self._job, self._tries = job, tries
@@ -78,12 +85,13 @@ class _Worker:
 
     def stop(self) -> None:
         self._process.kill()
-        self._process.join()
+        self._process.communicate()
         self.pipe.close()
 
 
-def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then stops its workers.
+def serve(descriptor: int) -> None:
+    """The whole life of a worker."""
+    pipe = Connection(descriptor)
     threading.Thread(target=_die_with_parent, daemon=True).start()
     tqdm.set_lock(threading.RLock())  # Its own lock is a semaphore, which a stopped worker would leave behind.
     with suppress(EOFError, OSError):
@@ -92,6 +100,5 @@ def _serve(pipe: Connection) -> None:
 
 
 def _die_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+    os.read(0, 1)  # The parent writes nothing here, so this returns when it has gone.
+    os._exit(1)
