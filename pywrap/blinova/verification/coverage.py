@@ -1,7 +1,7 @@
 """Beyond the latitudes of its start a forecast is made up. Its file says where that is, and it is not scored there."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import xarray as xr
 from blinova.errors import InputError
 from blinova.formats.select import source_of
 from blinova.grids.regrid_regular import RegularGrid
-from blinova.verification.regions import ROUNDING
+from blinova.verification.regions import ROUNDING, parse_regions
 
 ATTRIBUTE = "start_latitudes"
 
@@ -36,3 +36,12 @@ def within_start(analysis: xr.Dataset, attributes: Mapping[Any, Any]) -> xr.Data
         raise InputError(f"{covered}, and {source_of(analysis)} lies outside them.")
     logging.getLogger(__name__).info(f"{covered}, so just those are scored.")
     return analysis.isel({analysis["lat"].dims[0]: np.flatnonzero(inside)})
+
+
+def worth_drawing(field: xr.DataArray, attributes: Mapping[Any, Any], regions: Iterable[str] = ()) -> xr.DataArray:
+    """The latitudes of a forecast that its start covered; and just the south, if all the scored regions lie there."""
+    if "lat" not in field.dims:
+        return field
+    south, north = attributes.get(ATTRIBUTE, (-90, 90))
+    is_southern = all(region.north <= 0 for region in parse_regions(regions).values())
+    return field.sel(lat=slice(south - ROUNDING, min(north, 0 if is_southern else 90) + ROUNDING))

@@ -69,8 +69,14 @@ def verify(
     starts, rows = _prepared(forecast, analysis, climatology, regions, variables, levels, long_waves or waves)
     table = pd.DataFrame(rows, columns=COLUMNS)
     if starts > 1:
-        return table.groupby(KEYS, sort=False, dropna=False, as_index=False)[["value"]].mean()
+        return in_order(table.groupby(KEYS, sort=False, dropna=False, as_index=False)[["value"]].mean())
     return table
+
+
+def in_order(table: pd.DataFrame) -> pd.DataFrame:
+    """Each field's rows by rising lead, whichever leads the first start lacked."""
+    fields = table.groupby(["variable", "level"], sort=False, dropna=False).ngroup()
+    return table.iloc[np.lexsort((table["lead_hours"], fields))].reset_index(drop=True)
 
 
 def require_verifiable(forecast: Any, analysis: Any, climatology: Any, regions: Iterable[str], waves: bool) -> None:

@@ -45,3 +45,11 @@ def test_a_calculation_is_swept_into_a_table_and_a_figure_of_its_single_numbers(
     stiff, soft = pd.read_csv(tmp_path / "comparison.csv")["central_thickness"]
     assert stiff > soft == pytest.approx(blinova.run(runs / "ice-cap.nml", overrides=short)["central_thickness"].item())
     assert (tmp_path / "figures/comparison.png").exists()
+
+
+@pytest.mark.parametrize("command", ["run", "hindcast"])
+@pytest.mark.parametrize(("key", "is_idle"), [("initial.seed", True), ("barotropic.truncation", False)])
+def test_a_sweep_of_a_setting_that_is_not_in_use_says_so(cli, season, tmp_path, command, key, is_idle):
+    case = season([0, 1], f"&sweep key = '{key}', values = 10, 11 /")
+    outcome = cli(command, case, "-o", tmp_path / "out", "--workers", 1)
+    assert (outcome.status, f"{key} has no effect" in outcome.out) == (0, is_idle)

@@ -4,9 +4,10 @@ import pytest
 import xarray as xr
 
 import blinova
+from blinova.charts.maps import View
 from blinova.models.initial import Start
 from blinova.runner.cases import load_case
-from blinova.runner.many import members
+from blinova.runner.many import members, scoring
 
 SMALL = {"barotropic.truncation": 10, "run.hours": 12, "ensemble.members": 3}
 
@@ -64,3 +65,26 @@ def test_a_failed_member_is_told_and_resume_completes_the_ensemble(cli, season, 
     (tmp_path / "out/members/01/mine.txt").touch()
     assert cli("run", season([0, 1]), "-o", tmp_path / "out", "--overwrite").status == 0
     assert [path.name for path in (tmp_path / "out/members").rglob("*")] == ["01", "mine.txt"]
+
+
+def test_an_amplitude_that_is_not_used_is_told(runs, caplog):
+    members.resolved(load_case(runs / "ensemble.nml", {"ensemble.amplitude": 30}))
+    assert "amplitude has no effect with method = 'analysis'" in caplog.text
+
+
+@pytest.mark.parametrize(("north", "regions", "pole"), [(90, "global", 1), (90, "sh", -1), (-18, "global", -1)])
+def test_the_charts_show_the_hemisphere_that_is_started_from_and_scored(season, north, regions, pole):
+    path = season([0, 1], "&ensemble members = 2 /")
+    start = blinova.open_fields(path.parent / "heights.nc").sel(lat=slice(-90, north))
+    case = load_case(path, {"initial.file": start, "verify.regions": regions})
+    assert View.of(scoring.main_map(case, blinova.run(case))).pole == pole
+
+
+def test_ranks_are_counted_only_where_the_start_had_data(season):
+    path = season([0, 1], "&ensemble members = 2 /")
+    whole = blinova.open_fields(path.parent / "heights.nc").load()
+    keys = {"initial.file": whole.sel(lat=slice(18, 90)), "verify.regions": "global"}
+    spoilt = whole.assign(zg=whole["zg"].where(whole["lat"] >= 0, whole["zg"] + 300))
+    pd.testing.assert_frame_equal(
+        *(blinova.hindcast(path, overrides=keys | {"verify.file": x}) for x in (whole, spoilt))
+    )

@@ -142,7 +142,7 @@ def test_a_start_that_fails_for_one_configuration_leaves_the_means_of_all(season
         ("&hindcast first = '2022-01-01', last = '2022-02-01' /", "no start that has an analysis.*3 times"),
         ("&hindcast first = '2021-01-03' /", "no forecast to verify"),
         ("&hindcast last = '9999-01-01' /", "the limit is 100000"),
-        ("&sweep key = 'barotropic.level', values = 500, 300 /", "no level 300"),
+        ("&sweep key = 'barotropic.level', values = 500, 300 /", "^level=300: .*no level 300"),
         ("&ladder file = 'case.nml' /", "must be one forecast"),
         ("&ensemble method = 'analysis' /", "asks for more than the 1"),
     ],
@@ -151,3 +151,8 @@ def test_bad_settings_are_refused_before_anything_is_written(season, tmp_path, m
     with pytest.raises(blinova.InputError, match=cause):
         blinova.hindcast(season(range(3), more), tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_output_times_that_all_miss_the_analyses_are_refused(season):
+    with pytest.raises(blinova.InputError, match="No output time after the start has an analysis"):
+        blinova.hindcast(season(range(3)), overrides={"run.hours": 30, "run.output_hours": 10})

@@ -42,3 +42,8 @@ def test_memory_does_not_grow_with_the_starts(monkeypatch):
 
     means.mean_scores([one, one])
     assert peak(55) - peak(5) < 50 * one["value"].nbytes / 4
+
+
+def test_the_leads_rise_though_the_first_start_lacks_one():
+    found = means.mean_scores(map(table, [{0: 0.0, 48: 7.0}, {0: 0.0, 24: 2.0, 48: 9.0}]))
+    assert found[["lead_hours", "value"]].to_numpy().tolist() == [[0, 0], [24, 2], [48, 8]]

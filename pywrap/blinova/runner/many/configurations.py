@@ -2,9 +2,11 @@
 
 import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from blinova.errors import InputError, suggestion
 from blinova.models import registry
@@ -28,6 +30,15 @@ class Configuration:
     stem: str
     """The name as it stands in the names of files."""
     case: Case
+
+    @contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if not self.name:
+                raise
+            raise InputError(f"{self.name}: {error}") from None
 
 
 def is_comparison(case: Case) -> bool:
@@ -93,6 +104,14 @@ def omissions(case: Case, kept: Sequence[Configuration]) -> list[str]:
     names = _rung_names(case) if Ladder in case else ()
     left_out = [name for name in names if name not in [each.name for each in kept]]
     return [f"{name} is SKIPPED: the analysis lacks its fields. `blinova inspect` says which." for name in left_out]
+
+
+def sameness(case: Case, results: Iterable[Any]) -> list[str]:
+    """A sentence if a sweep's datasets or tables are all the same, as when its setting is not in use."""
+    first, *others = results
+    if Sweep not in case or not others or not all(map(first.equals, others)):
+        return []
+    return [f"All the values give THE SAME numbers: {case[Sweep].key} has no effect with the other settings."]
 
 
 def _rung_names(case: Case) -> tuple[str, ...]:

@@ -77,17 +77,18 @@ def _report(case: Case, result: xr.Dataset, scores: pd.DataFrame, lines: list[st
     if not scores.empty and scores["lead_hours"].max() > 0:
         tables = dict([summary_table(scores)])
         figures = {"ensemble": many.ensemble_scores(scores), "scores_of_the_mean": curves.score_curves(scores)}
-    steps = _spaghetti(result, scoring.analysis_of(case) if Verify in case else xr.Dataset())
+    steps = _spaghetti(case, result)
     title = f"Ensemble: {case[Choice].model}"
     return page(title, lines=lines, tables=tables, figures=figures, settings=settings, steps=steps)
 
 
-def _spaghetti(result: xr.Dataset, analysis: xr.Dataset) -> dict[str, "Figure"]:
+def _spaghetti(case: Case, result: xr.Dataset) -> dict[str, "Figure"]:
     from blinova.charts.many import spaghetti
 
-    field = scoring.main_map(result)
+    field = scoring.main_map(case, result)
     if field is None:
         return {}
+    analysis = scoring.analysis_of(case) if Verify in case else xr.Dataset()
     truth = at_level(analysis, str(field.name), field["plev"].item() if "plev" in field.coords else None)
     times = list(result["time"].to_numpy())
     charts = {}

@@ -72,7 +72,8 @@ def hindcast_in_folder(case: Case, folder: RunFolder, executor: Executor) -> Sum
                 folder.require_inputs_safe(each.case)
             parts = Parts(folder, rungs)
             for each in rungs:
-                _require_start(each.case, starts, token)
+                with each.named_in_errors():
+                    _require_start(each.case, starts, token)
         with executor.connected(), folder:
             parts.begin()
             settings = write_settings(case, rungs, folder)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from blinova.kernels.library import Array
 from blinova.verification.bootstrap import block_bootstrap
-from blinova.verification.table import KEYS
+from blinova.verification.table import KEYS, in_order
 
 MOST_VALUES_AT_ONCE = 200_000
 
@@ -34,7 +34,7 @@ def mean_scores(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
         statistics = np.concatenate([np.empty((0, 4)), *(_statistics(_read(store, rows, *each)) for each in blocks)])
     means = pd.DataFrame(list(columns), columns=KEYS)
     means[["value", "count", "low", "high"]] = statistics
-    return means.assign(level=means["level"].where(means["level"] != 0)).astype({"count": int})
+    return in_order(means.assign(level=means["level"].where(means["level"] != 0)).astype({"count": int}))
 
 
 def _read(store: IO[bytes], rows: list[tuple[int, int]], first: int, width: int) -> Array:

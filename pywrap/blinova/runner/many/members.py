@@ -1,5 +1,6 @@
 """The members of an ensemble: their cases, and their results joined into one."""
 
+import logging
 from collections.abc import Mapping
 
 import numpy as np
@@ -19,6 +20,8 @@ USUAL_NOISE = 1e-3
 SECONDS_BEFORE_1970 = 2**40
 """Added to a time so that it can be a seed, which cannot be negative."""
 
+log = logging.getLogger(__name__)
+
 
 def resolved(case: Case) -> Case:
     """The case with the method and the size of its ensemble, if it has one, filled in and checked."""
@@ -37,6 +40,8 @@ def resolved(case: Case) -> Case:
         raise Ensemble.fault("members", cause)
     if method == "waves" and not case[Constants].rotation:
         raise Ensemble.fault("method", "'waves' needs a rotating planet, to balance them. Use 'noise'")
+    if method != "waves" and ensemble.amplitude != Ensemble().amplitude:
+        log.warning(f"ensemble.amplitude has no effect with method = '{method}'. It belongs to 'waves'.")
     if method == "noise" and not initial.noise:
         case = case.changed(Initial, noise=USUAL_NOISE)
     return case.changed(Ensemble, method=method, members=members)

@@ -8,6 +8,7 @@ from blinova.grids.stations.reports import open_any
 from blinova.models.groups import Initial, Verify
 from blinova.namelist.case import Case
 from blinova.verification import verify
+from blinova.verification.coverage import within_start, worth_drawing
 from blinova.verification.ensemble import rank_histogram
 from blinova.verification.pairing import Pairing, at_level, levels_of, map_variables
 from blinova.verification.regions import parse_regions, region_weights
@@ -25,7 +26,7 @@ def analysis_of(case: Case) -> xr.Dataset:
 
 def score(case: Case, result: xr.Dataset) -> pd.DataFrame:
     """The table of scores.csv, which is empty if no time has an analysis."""
-    analysis, settings = analysis_of(case), case[Verify]
+    analysis, settings = within_start(analysis_of(case), result.attrs), case[Verify]
     pairing = Pairing(result, analysis)
     if not pairing.matched:
         return pd.DataFrame(columns=COLUMNS)
@@ -49,8 +50,9 @@ def _ranks(pairing: Pairing, scores: pd.DataFrame, regions: tuple[str, ...] | No
     ]
 
 
-def main_map(result: xr.Dataset) -> xr.DataArray | None:
+def main_map(case: Case, result: xr.Dataset) -> xr.DataArray | None:
     """The field nearest to 500 hPa height, with all its times, members and configurations."""
     one = result.isel(configuration=0, missing_dims="ignore")
     fields = [(name, level) for name in map_variables(one) for level in levels_of(result, name)]
-    return at_level(result, *main_field(fields)) if fields else None
+    field = at_level(result, *main_field(fields)) if fields else None
+    return None if field is None else worth_drawing(field, result.attrs, case[Verify].regions if Verify in case else ())

@@ -12,7 +12,7 @@ from blinova.models.groups import Choice, Output
 from blinova.namelist.case import Case
 from blinova.runner.folder import RunFolder
 from blinova.runner.many import weatherbench
-from blinova.runner.many.configurations import Configuration, is_comparison, omissions
+from blinova.runner.many.configurations import Configuration, is_comparison, omissions, sameness
 from blinova.runner.many.groups import Ensemble, Hindcast
 from blinova.runner.many.means import mean_scores
 from blinova.runner.many.parts import Parts
@@ -48,7 +48,8 @@ class Season:
         self._write_starts(folder)
         self._write_forecasts(folder)
         failures = [f"{f'{name}, ' if name else ''}{start} failed: {cause}" for (name, start), cause in self._failed()]
-        lines, (table_lines, tables) = self._account(shared), self._main_table(scores, folder)
+        lines = self._account(shared) + (sameness(self.case, means.values()) if shared else [])
+        table_lines, tables = self._main_table(scores, folder)
         if self.case[Output].report:
             if (status["status"] != "done").any():
                 tables["Starts that failed or were skipped"] = status[status["status"] != "done"].sort_values("status")

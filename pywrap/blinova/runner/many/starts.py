@@ -42,14 +42,21 @@ def plan(case: Case) -> Starts:
     usable = wanted[np.isin(wanted, analysed)]
     if not usable.size:
         raise Hindcast.fault("first", f"and last, {_span(wanted)}, give no start that has an analysis. {words}")
-    is_verified = np.searchsorted(verifying, usable + length, "right") > np.searchsorted(verifying, usable, "right")
-    if not is_verified.any() and hindcast.forecasts == "none":
-        raise Hindcast.fault("first", f"and last, {_span(wanted)}, give no forecast to verify. {verifying_words}")
+    if hindcast.forecasts == "none" and not any(_is_verified(start, verifying, case[Run]) for start in usable):
+        outputs = f"No output time after the start has an analysis: {verifying_words}"
+        raise Hindcast.fault("first", f"and last, {_span(wanted)}, give no forecast to verify. {outputs}")
     return Starts(
         [time_text(start) for start in wanted],
         frozenset(time_text(start) for start in np.setdiff1d(wanted, usable)),
         hindcast.changed(first=time_text(wanted[0]), last=time_text(wanted[-1])),
     )
+
+
+def _is_verified(start: np.datetime64, verifying: Times, run: Run) -> bool:
+    """Whether any output after the start has an analysis. With an output at every step, any time is taken for one."""
+    leads, end = (verifying - start) / np.timedelta64(1, "s"), round(run.hours * 3600)
+    leads, interval = leads[(leads > 0) & (leads <= end)], run.output_hours * 3600 or 1
+    return bool(((leads == end) | (np.round(np.round(leads / interval) * interval) == leads)).any())
 
 
 def _times(files: tuple[Source, ...]) -> tuple[Times, str]:

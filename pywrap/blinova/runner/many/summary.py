@@ -23,7 +23,7 @@ class Summary:
 
     def raise_failures(self) -> None:
         if self.failures:
-            advice = "The rest is written. --resume tries again what failed."
+            advice = "The rest is done. In a run folder it is kept, and resuming tries again only what failed."
             raise RunError("\n".join([*shortened(self.failures), advice]))
 
 
