@@ -6,6 +6,7 @@ The equations and the forecast field's expansion have plain names; those of pred
 import xarray as xr
 
 from blinova.errors import InputError
+from blinova.formats.cf import storable
 from blinova.formats.fields import expand
 from blinova.models.eof_regression.equations import LAYOUT, Fitted
 from blinova.models.eof_regression.expansion import HARMONIC_TERMS, MONTHLY_TERMS
@@ -45,7 +46,8 @@ def from_dataset(stored: xr.Dataset) -> Fitted:
 
 
 def file_bytes(result: xr.Dataset) -> bytes:
-    return bytes(as_dataset(from_dataset(result)).to_netcdf(engine="scipy"))
+    fitted = as_dataset(from_dataset(result)).assign_attrs(title="A fitted EOF regression", history=result.history)
+    return bytes(storable(fitted).to_netcdf(engine="scipy"))
 
 
 def load(source: Source) -> Fitted:
