@@ -12,6 +12,8 @@ import xarray as xr
 
 from blinova.errors import InputError
 
+RESULT_FORMAT = 1
+"""Of the NetCDF files that a run writes. A new variable or attribute leaves it as it is."""
 _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 8}
 
 
@@ -25,7 +27,7 @@ def open_netcdf(path: Path, source: str) -> xr.Dataset:
             _mention_groups(path, source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of attributes that break the conventions
-            return xr.open_dataset(
+            stored = xr.open_dataset(
                 path,
                 engine="zarr" if is_store else "netcdf4",
                 decode_times=False,
@@ -36,6 +38,11 @@ def open_netcdf(path: Path, source: str) -> xr.Dataset:
     except (OSError, ValueError, RuntimeError, TypeError, LookupError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{source}: cannot be read ({cause}). It is damaged or cut short: fetch it again.") from None
+    version, form = stored.attrs.get("blinova_version"), stored.attrs.get("format_version")
+    if version and str(form).isdecimal() and int(str(form)) > RESULT_FORMAT:
+        stored.close()
+        raise InputError(f"{source}: was written by blinova {version}, in format {form}. Upgrade to read it.")
+    return stored
 
 
 def _mention_groups(path: Path, source: str) -> None:

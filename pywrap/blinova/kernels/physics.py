@@ -1,6 +1,6 @@
 """The column physics of fortran/physics. The names here follow the places in its block.f90."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,18 @@ FLUXES = (
     *("pr", "prc", "prsn", "evspsbl", "sea_gain", "hfss", "tauu", "tauv"),
     *("top_radiation", "surface_radiation", "dissipation", "clt", "fallbacks"),
 )
+
+
+def by_name(ground: Array, summed: Array) -> dict[str, Array]:
+    """The ground and the summed fluxes as a checkpoint holds them, so that it does not depend on their order."""
+    arrays = {f"ground.{name}": ground[..., place] for place, name in enumerate(GROUND)}
+    return arrays | {f"summed.{name}": summed[..., place] for place, name in enumerate(FLUXES)}
+
+
+def in_order(state: Mapping[str, Array]) -> dict[str, Array]:
+    """The "ground" and "summed" that `by_name` was given."""
+    kinds = {"ground": GROUND, "summed": FLUXES}
+    return {kind: np.stack([state[f"{kind}.{name}"] for name in names], -1) for kind, names in kinds.items()}
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from blinova.kernels.library import BLEW_UP, Array, Handle, bridge, check
-from blinova.kernels.physics import FLUXES, GROUND, MOST_LEVELS
+from blinova.kernels.physics import FLUXES, GROUND, MOST_LEVELS, by_name, in_order
 from blinova.kernels.sphere import Spectrum, Sphere
 
 REFERENCE_PRESSURE = 1e5
@@ -135,11 +135,21 @@ class Primitive:
             check(status, "the spectral model")
         return int(taken)
 
+    @property
+    def _has_ground(self) -> bool:
+        return self._arrays["ground"].size > 1
+
     def state(self) -> dict[str, Array]:
-        arrays = {"spectra": self.spectra.view(float), "forcing": self._forcing.view(float)} | self._arrays
+        """In no layout of the Fortran's own, which a later release may change."""
+        arrays = {"spectra": self.spectra.view(float), "forcing": self._forcing.view(float)}
+        arrays |= {name: self._arrays[name] for name in ("elapsed", "masses")}
+        arrays |= by_name(*self.surface()) if self._has_ground else {}
         return {name: values.copy() for name, values in arrays.items()}
 
     def restore(self, state: Mapping[str, Array]) -> None:
-        for name, values in ({"spectra": self.spectra.view(float)} | self._arrays).items():
-            values[...] = state[name]
+        self.spectra.view(float)[...] = state["spectra"]
+        for name in ("elapsed", "masses"):
+            self._arrays[name][...] = state[name]
+        if self._has_ground:
+            self._arrays |= {name: self._in_bands(grid) for name, grid in in_order(state).items()}
         self.set_forcing(np.ascontiguousarray(state["forcing"]).view(complex))

@@ -14,21 +14,11 @@ import blinova
 from blinova.errors import InputError
 from blinova.formats.atomic import replacing, write_failure
 from blinova.kernels.library import BUILD, Array
-from blinova.models.groups import Verify
-from blinova.namelist.case import Case
-from blinova.runner.provenance import map_inputs, source_checksums
+from blinova.runner.identity import AFRESH, Identity
 
 RESTART_FORMAT = 1
-FREE_KEYS = ("run.hours", "run.checkpoint_hours", "output.report", "output.copies")
-"""These may change on resuming, as may all of &verify: none of them touches what is already written."""
-AFRESH = "Run afresh with --overwrite, or in another folder."
-
-
-def identity(case: Case) -> dict[str, Any]:
-    """The settings that decide the numbers, by "group.key". Inputs count by their content, not their place."""
-    groups = map_inputs(case.without(Verify), lambda _, source: source_checksums(source))
-    flat = {f"{group}.{key}": value for group, keys in groups.items() for key, value in keys.items()}
-    return {key: json.loads(json.dumps(value)) for key, value in flat.items() if key not in FREE_KEYS}
+FREE_KEYS = ("run.hours", "run.checkpoint_hours", "output.report", "output.copies", "verify")
+"""These may change on resuming: none of them touches what is already written."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +47,10 @@ class Checkpoint:
             }
         )
         for name, values in self.state.items():
-            axes = [file.createDimension(f"{name}.{axis}", size).name for axis, size in enumerate(np.shape(values))]
-            file.createVariable(name, "f8", axes, fill_value=False)[...] = values
+            axes = {f"axis{axis}_of_{size}": size for axis, size in enumerate(np.shape(values))}
+            for axis in [axis for axis in axes if axis not in file.dimensions]:
+                file.createDimension(axis, axes[axis])
+            file.createVariable(name, "f8", tuple(axes), fill_value=False)[...] = values
 
     @classmethod
     def read(cls, path: Path) -> "Checkpoint":
@@ -77,14 +69,9 @@ class Checkpoint:
         except (OSError, RuntimeError, AttributeError, json.JSONDecodeError):
             raise InputError(f"{path}: is missing, or is not a checkpoint that can be read. {AFRESH}") from None
 
-    def require_same(self, path: Path, wanted: Mapping[str, Any], fresh: Mapping[str, Array]) -> None:
+    def require_same(self, path: Path, wanted: Identity, fresh: Mapping[str, Array]) -> None:
         """Refuse a checkpoint of other settings, or whose arrays are not those of the `fresh` state."""
-        added = {key for key in wanted if not any(old.split(".")[0] == key.split(".")[0] for old in self.identity)}
-        for key in [*self.identity, *added]:
-            then, now = self.identity.get(key, "not set"), wanted.get(key, "not set")
-            if then != now:
-                change = "names other data now" if "sha256" in f"{then}{now}" else f"was {then}, and is now {now}"
-                raise InputError(f"{path}: belongs to other settings: {key} {change}. Restore it. Or: {AFRESH}")
+        wanted.require(self.identity, path)
         for name, values in fresh.items():
             if name not in self.state or self.state[name].shape != np.shape(values):
                 raise InputError(f"{path}: is damaged: '{name}' is missing or has another shape. {AFRESH}")

@@ -9,6 +9,7 @@ import xarray as xr
 from threadpoolctl import ThreadpoolController
 
 from blinova.errors import RunError
+from blinova.formats.cf import describe
 from blinova.kernels import library
 from blinova.kernels.library import Array
 from blinova.models import registry
@@ -26,7 +27,7 @@ class Clock:
     """A core and the time that it stands at, which may lie between two of its steps."""
 
     def __init__(self, case: Case, threads: int | None = None) -> None:
-        self.threads = threads
+        self.given, self.threads = case, threads
         self.steps, self.seconds = 0, 0.0
         core = registry.find_forecast(case[Choice].model)
         self._blas = ThreadpoolController().select(user_api="blas")
@@ -91,7 +92,7 @@ class Clock:
         with self.running():
             outputs = self.core.outputs()
             if "state" in self.core.case[Output].extras:
-                own = {f"state_{name}": each for name, each in self.core.variables().items()}
+                own = {f"state_{name}": each for name, each in describe(self.core.variables()).items()}
                 outputs["result"] = outputs["result"].assign(own)
         return outputs
 

@@ -10,6 +10,7 @@ from typing import Self, TextIO
 
 import pandas as pd
 
+import blinova
 from blinova.errors import InputError
 from blinova.formats.atomic import draft_of, replacing, write_bytes
 from blinova.namelist.case import Case
@@ -138,7 +139,7 @@ class RunFolder:
         """Write settings.nml, with a copy of each input that was given in memory, and return its text."""
         values = map_inputs(case, self._saved)
         text = case_text(Case.from_mapping([type(group) for group in case.groups.values()], values))
-        self.write({"settings.nml": text.encode()})
+        self.write({"settings.nml": f"! Written by blinova {blinova.__version__}.\n{text}".encode()})
         return text
 
     def _saved(self, label: str, source: Source) -> Source:

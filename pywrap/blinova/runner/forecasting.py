@@ -12,10 +12,11 @@ from blinova.errors import InputError
 from blinova.formats.series import Series, decoded
 from blinova.models.groups import Run
 from blinova.namelist.case import Case, located
-from blinova.runner import checkpoint, finishing
-from blinova.runner.checkpoint import AFRESH, Checkpoint
+from blinova.runner import finishing
+from blinova.runner.checkpoint import FREE_KEYS, Checkpoint
 from blinova.runner.clock import Clock
 from blinova.runner.folder import RunFolder
+from blinova.runner.identity import AFRESH, Identity
 from blinova.runner.provenance import attributes
 from blinova.runner.timeline import MOMENT, Timeline
 
@@ -68,7 +69,7 @@ class Writer:
     def __init__(self, timeline: Timeline, folder: RunFolder) -> None:
         self._timeline, self._folder = timeline, folder
         case = timeline.clock.core.case
-        self._identity, self._attributes = checkpoint.identity(case), attributes(case)
+        self._identity, self._attributes = Identity.of(case, timeline.clock.given, FREE_KEYS), attributes(case)
         self._every = (case[Run].checkpoint_hours or 0) * 3600
         self._series: dict[str, Series] = {}
         self._extents: Mapping[str, tuple[int, int]] = {}
@@ -127,5 +128,5 @@ class Writer:
 
     def _checkpoint(self) -> None:
         extents = {name: (series.count, series.size) for name, series in self._series.items()}
-        Checkpoint(self._identity, self._timeline.state(), extents).write(self._folder.claim(RESTART))
+        Checkpoint(self._identity.values, self._timeline.state(), extents).write(self._folder.claim(RESTART))
         self._saved_seconds = self._timeline.clock.seconds

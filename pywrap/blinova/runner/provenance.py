@@ -13,6 +13,7 @@ import xarray as xr
 
 import blinova
 from blinova.formats.fields import files_read
+from blinova.formats.netcdf import RESULT_FORMAT
 from blinova.kernels.library import BUILD
 from blinova.models.groups import Choice, Initial
 from blinova.models.initial import open_analysis
@@ -21,7 +22,6 @@ from blinova.namelist.case import Case
 from blinova.namelist.declare import Source, declarations, is_in_memory
 from blinova.verification.coverage import coverage
 
-RESULT_FORMAT = 1
 BLOCK = 2**20
 MOST_BLOCKS = 256
 

@@ -17,9 +17,9 @@ from blinova.models.groups import Choice, Output
 from blinova.namelist.case import Case
 from blinova.runner.calculating import calculate, calculate_in_folder
 from blinova.runner.cases import CaseLike, load_case
-from blinova.runner.checkpoint import AFRESH
 from blinova.runner.folder import RunFolder
 from blinova.runner.forecasting import RESTART, forecast_in_folder, forecast_in_memory
+from blinova.runner.identity import AFRESH
 from blinova.runner.many.configurations import is_comparison
 from blinova.runner.many.executor import Executor
 from blinova.runner.many.groups import Ensemble, Hindcast

@@ -91,7 +91,7 @@ class Mesh:
 
     def coords(self) -> dict[str, object]:
         axes = {
-            name: (name, axis, {"standard_name": f"projection_{name}_coordinate", "units": "m"})
+            name: (name, axis, {"standard_name": f"projection_{name}_coordinate", "long_name": name, "units": "m"})
             for name, axis in (("y", self.y), ("x", self.x))
         }
         return {**axes, "lat": (("y", "x"), self.lat), "lon": (("y", "x"), self.lon)}

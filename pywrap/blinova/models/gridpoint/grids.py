@@ -7,6 +7,7 @@ import xarray as xr
 
 from blinova.kernels.gridpoint import Grid, Mesh, Nesting
 from blinova.kernels.library import Array
+from blinova.kernels.physics import by_name, in_order
 from blinova.models.forecast import BlowUpError
 from blinova.models.gridpoint.fields import grid_fields, output_levels
 from blinova.models.gridpoint.settings import Gridpoint, Nest, numerics_of, resolved
@@ -63,13 +64,18 @@ class Grids:
         }
 
     def state(self) -> dict[str, Array]:
-        arrays = {f"{file}.{name}": x for file, grid in self.by_file.items() for name, x in grid.state().items()}
+        arrays: dict[str, Array] = {}
+        for file, grid in self.by_file.items():
+            own = grid.state()
+            named = by_name(own.pop("ground"), own.pop("summed")) | own
+            arrays |= {f"{file}.{name}": values for name, values in named.items()}
         return arrays | {"steps": np.array([self.steps], float)}
 
     def restore(self, state: Mapping[str, Array]) -> None:
         self.steps = int(state["steps"][0])
         for file, grid in self.by_file.items():
-            grid.restore({name.removeprefix(f"{file}."): x for name, x in state.items() if name.startswith(f"{file}.")})
+            own = {name.removeprefix(f"{file}."): x for name, x in state.items() if name.startswith(f"{file}.")}
+            grid.restore(own | in_order(own))
 
     def perturb(self, increments: Mapping[str, Array]) -> None:
         """Add to the main grid's air. The nest gets the same increments, interpolated."""

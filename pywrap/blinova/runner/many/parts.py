@@ -10,11 +10,11 @@ import xarray as xr
 
 from blinova.errors import InputError
 from blinova.formats.cf import write_netcdf
-from blinova.runner.checkpoint import AFRESH
 from blinova.runner.folder import RunFolder
+from blinova.runner.identity import AFRESH, Identity
 from blinova.runner.many.configurations import Configuration
 from blinova.runner.many.groups import Hindcast
-from blinova.runner.provenance import map_inputs, source_checksums
+from blinova.runner.provenance import source_checksums
 from blinova.verification.table import COLUMNS
 
 PARTS_FORMAT = 1
@@ -35,7 +35,7 @@ class Parts:
         checksums: dict[Any, list[str]] = {}
         for each in configurations:
             identity = _identity(each, checksums)
-            self._require_same(self._identities.setdefault(each.stem, identity), identity)
+            identity.require(self._identities.setdefault(each.stem, identity.values), folder.path)
 
     def _recorded(self) -> dict[str, dict[str, Any]]:
         path = self._folder.path / RECORD
@@ -48,15 +48,6 @@ class Parts:
             return {stem: dict(identity) for stem, identity in record["configurations"].items()}
         except (OSError, json.JSONDecodeError, UnicodeError, KeyError, TypeError, AttributeError):
             raise InputError(f"{path}: is missing or damaged, so this is no hindcast to resume. {AFRESH}") from None
-
-    def _require_same(self, then: dict[str, Any], now: dict[str, Any]) -> None:
-        """A key that a later version has added to a group is passed over."""
-        groups = {key.partition(".")[0] for key in then}
-        for key in [*then, *(key for key in now if key.partition(".")[0] not in groups)]:
-            was, new = then.get(key, "not set"), now.get(key, "not set")
-            if was != new:
-                change = "names other data now" if "sha256" in f"{was}{new}" else f"was {was}, and is now {new}"
-                raise InputError(f"{self._folder.path}: has other settings: {key} {change}. Restore it. Or: {AFRESH}")
 
     def begin(self) -> None:
         """Drop the summaries of an earlier call, which this one will write again."""
@@ -94,15 +85,13 @@ def _name(configuration: Configuration, start: str, suffix: str) -> str:
     return f"parts/{configuration.stem}/{start.replace(':', '')}{suffix}"
 
 
-def _identity(configuration: Configuration, known: dict[Any, list[str]]) -> dict[str, Any]:
-    """The settings that decide the numbers. Inputs count by their content, which is summed once for all."""
+def _identity(configuration: Configuration, known: dict[Any, list[str]]) -> Identity:
+    """The content of each input is summed once for all configurations."""
 
-    def checksums(_: str, source: Any) -> list[str]:
+    def checksums(source: Any) -> list[str]:
         key = source if isinstance(source, str) else id(source)
         if key not in known:
             known[key] = source_checksums(source)
         return known[key]
 
-    groups = map_inputs(configuration.case, checksums)
-    flat = {f"{group}.{key}": value for group, keys in groups.items() for key, value in keys.items()}
-    return {key: json.loads(json.dumps(value)) for key, value in flat.items() if key not in FREE_KEYS}
+    return Identity.of(configuration.case, configuration.case, FREE_KEYS, checksums)

@@ -10,8 +10,8 @@ from blinova.errors import InputError
 from blinova.models import registry
 from blinova.models.groups import Choice
 from blinova.namelist.case import Case
-from blinova.runner.checkpoint import AFRESH
 from blinova.runner.folder import LISTING, RunFolder
+from blinova.runner.identity import AFRESH
 from blinova.runner.many.executor import Executor
 from blinova.runner.many.jobs import Job, Outcome
 
