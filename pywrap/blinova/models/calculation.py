@@ -28,9 +28,9 @@ class Calculation:
     """Gives `result.nc`, and writes nothing. Every variable has `long_name`, and `units` if it is a number."""
     headline: Callable[[xr.Dataset], list[str]]
     """The few lines that the command prints."""
-    tables: Callable[[xr.Dataset], Mapping[str, pd.DataFrame]]
+    tables: Callable[[xr.Dataset], Mapping[str, pd.DataFrame]] = _nothing
     """Each is written as NAME.csv, without its index."""
-    figures: Callable[[xr.Dataset], Mapping[str, "Figure"]]
+    figures: Callable[[xr.Dataset], Mapping[str, "Figure"]] = _nothing
     """Each is written as figures/NAME.png, and shown in the report."""
     files: Callable[[xr.Dataset], Mapping[str, bytes]] = _nothing
     """Any other files, by name."""

@@ -63,7 +63,7 @@ class Forecast(ABC):
 
     @abstractmethod
     def outputs(self) -> dict[str, xr.Dataset]:
-        """The present fields, with no time axis, by file: "result", and any other such as "nest"."""
+        """The present fields, in new arrays with no time axis, by file: "result", and any other such as "nest"."""
 
     @abstractmethod
     def state(self) -> dict[str, Array]:
@@ -91,6 +91,11 @@ class Forecast(ABC):
     def force(self, tendencies: Mapping[str, Array]) -> None:
         """Add steady rates of change, per second, to some of `variables()`, in place of any given before."""
         raise InputError("This model takes no forcing. Use model = 'spectral', 'shallow_water' or 'barotropic'.")
+
+    @staticmethod
+    def scores(case: Case, result: xr.Dataset) -> list[tuple[object, ...]]:
+        """Rows of scores.csv that only this model can give, for a hindcast to average. There may be members."""
+        return []
 
     def headline(self, outputs: Mapping[str, xr.Dataset]) -> list[str]:
         """A few lines of the model's own to print and to report, from the same files as `figures`."""
