@@ -115,6 +115,11 @@ def test_a_moving_front_is_scored_and_drawn(cli, tmp_path):
     assert table.loc["forecast"].index.tolist() == ["850", "700", "500", "all"]
     assert table.loc[("forecast", "all"), "bagrov"] > 0.8 > 0.5 > table.loc[("persistence", "all"), "bagrov"]
     assert table.loc[("persistence", "all"), ["hits", "false_alarms"]].sum() == pytest.approx(0.25 * 3 * 8 * 5, abs=2)
+    assert "zg and wap come from flow_file" in outcome.out
+    for more in {}, {"ensemble.members": 2, "ensemble.method": "noise", "initial.noise": 1e-12}:
+        means = blinova.hindcast(tmp_path / "a.nml", overrides=more).query("score == 'bagrov'")
+        pooled = means[means["level"].isna()].set_index("source")["value"]
+        assert pooled.to_dict() == pytest.approx(table.xs("all", level="level")["bagrov"].to_dict())
     result = xr.load_dataset(tmp_path / "out" / "result.nc").sel(plev=[700])
     figure = MODEL(load_case(tmp_path / "a.nml", {"output.levels": 700})).figures({"result": result})["clouds"]
     dots = figure.axes[1].collections[-1].get_offsets()
@@ -150,6 +155,7 @@ def test_only_an_analysis_with_humidity_can_start():
     [
         (atmosphere((0, 6)), {}, "needs it at 2020-01-01T12:00"),
         (atmosphere()[["ta"]], {}, "needs heights"),
+        ((), {}, "flow_file must be given: .* is regional"),
         (atmosphere(), {"centre_longitude": 85}, "does not cover"),
         (atmosphere(), {"levels": [700, 700]}, "different pressures"),
         (atmosphere(), {"threshold": 1, "cloudy_share": 0.4}, "one of the two"),

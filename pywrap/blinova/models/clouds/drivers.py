@@ -9,6 +9,7 @@ from blinova.errors import InputError, RunError
 from blinova.formats.fields import open_fields
 from blinova.formats.select import source_of
 from blinova.formats.times import time_text
+from blinova.grids.extend import covers_enough
 from blinova.kernels.library import Array
 from blinova.models.clouds.flow import Framer
 from blinova.models.clouds.mesh import Mesh
@@ -29,7 +30,10 @@ class SpectralDriver:
 
     spacing = COUPLING_SECONDS
 
-    def __init__(self, case: Case, mesh: Mesh) -> None:
+    def __init__(self, case: Case, analysis: xr.Dataset, mesh: Mesh) -> None:
+        if not covers_enough(analysis):
+            cause = f"must be given: {source_of(analysis)} is regional, so the spectral model cannot start from it"
+            raise Clouds.fault("flow_file", cause)
         levels = sorted({*mesh.levels.tolist(), *mesh.faces.tolist()})
         own = case.changed(Output, levels=levels, extras=()).changed(Run, model="spectral")
         if case[Spectral].humidity is None and case[Clouds].sides == "flow":

@@ -55,7 +55,8 @@ class CloudModel(Forecast):
         self._air = flow.air_state(mesh, constants, temperature[:-1], humidity)
         self._scorer = scoring.Scorer(start, case, mesh)
 
-        self._driver = FileDriver(case, start.time) if settings.flow_file else SpectralDriver(case, mesh)
+        has_file = bool(settings.flow_file)
+        self._driver = FileDriver(case, start.time) if has_file else SpectralDriver(case, start.analysis, mesh)
         self._framer = flow.Framer(case, mesh, self._driver.example, temperature[:-1], self._air.copy())
         self._frames = np.array([self._driver.frame(self._framer, 0)] * 2)
         self.case = self._driver.case.changed(Clouds, **self._framer.settings.as_mapping())
@@ -127,11 +128,19 @@ class CloudModel(Forecast):
         own = {name: (("level", "y", "x"), values, attrs) for (name, attrs), values in pairs}
         return xr.Dataset(own, {"level": level, **self._mesh.coords()})
 
+    @staticmethod
+    def scores(case: Case, result: xr.Dataset) -> list[tuple[object, ...]]:
+        mesh = Mesh(case[Clouds], case[Constants])
+        return scoring.Scorer(Start(case), case.changed(Output, levels=_output_levels(case)), mesh).score_rows(result)
+
     def tables(self, outputs: Mapping[str, xr.Dataset]) -> Mapping[str, pd.DataFrame]:
         return self._scorer.tables(outputs["result"])
 
     def headline(self, outputs: Mapping[str, xr.Dataset]) -> list[str]:
-        return self._scorer.headline(outputs["result"])
+        lines = self._scorer.headline(outputs["result"])
+        if self.case[Clouds].flow_file:
+            lines.append("zg and wap come from flow_file, so their scores are not this model's.")
+        return lines
 
     def figures(self, outputs: Mapping[str, xr.Dataset]) -> Mapping[str, "Figure"]:
         from blinova.models.clouds.figures import cloud_maps

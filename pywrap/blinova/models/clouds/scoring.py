@@ -17,6 +17,7 @@ from blinova.namelist.constants import Constants
 from blinova.verification.contingency import contingency
 
 USUAL_THRESHOLD = 0.8
+AVERAGED = ("hit_rate", "correct_negative_rate", "accuracy", "bagrov", "obukhov")
 LEAST_CLOUD_WATER = 1e-5
 """In kg/kg: the analysed condensate from which a point counts as cloudy."""
 
@@ -59,6 +60,16 @@ class Scorer:
     def tables(self, result: xr.Dataset) -> dict[str, pd.DataFrame]:
         tables = {"cloud_scores": self._forecast_table(result), "cloud_start": self._start_table(result)}
         return {name: table for name, table in tables.items() if len(table)}
+
+    def score_rows(self, result: xr.Dataset) -> list[tuple[object, ...]]:
+        """The forecast's table as rows of scores.csv. An ensemble says what at least half of its members do."""
+        if "member" in result.dims:
+            result = (result["cloudy"].mean("member") >= 0.5).to_dataset()
+        rows: list[tuple[object, ...]] = []
+        for row in self._forecast_table(result).to_dict("records"):
+            keys = row["source"], "cloudy", float(row["level"].replace("all", "nan")), "inner", row["lead_hours"]
+            rows += [(*keys, name, row[name]) for name in AVERAGED if np.isfinite(row[name])]
+        return rows
 
     def _forecast_table(self, result: xr.Dataset) -> pd.DataFrame:
         rows = []

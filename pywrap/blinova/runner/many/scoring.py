@@ -5,7 +5,8 @@ import pandas as pd
 import xarray as xr
 
 from blinova.grids.stations.reports import open_any
-from blinova.models.groups import Initial, Verify
+from blinova.models import registry
+from blinova.models.groups import Choice, Initial, Verify
 from blinova.namelist.case import Case
 from blinova.verification import verify
 from blinova.verification.coverage import within_start, worth_drawing
@@ -32,9 +33,9 @@ def score(case: Case, result: xr.Dataset) -> pd.DataFrame:
         return pd.DataFrame(columns=COLUMNS)
     regions, climatology = settings.regions or None, settings.climatology or None
     scores = verify(result, analysis, climatology=climatology, regions=regions, waves=settings.waves)
-    if "member" not in result.dims:
-        return scores
-    return pd.DataFrame([*scores.itertuples(index=False), *_ranks(pairing, scores, regions)], columns=COLUMNS)
+    more = _ranks(pairing, scores, regions) if "member" in result.dims else []
+    more += registry.find_forecast(case[Choice].model).scores(case, result)
+    return pd.DataFrame([*scores.itertuples(index=False), *more], columns=COLUMNS) if more else scores
 
 
 def _ranks(pairing: Pairing, scores: pd.DataFrame, regions: tuple[str, ...] | None) -> list[tuple[object, ...]]:
