@@ -127,6 +127,17 @@ def test_a_saved_model_gives_the_same_forecasts_and_starts_from_one_new_chart(ar
     assert "None has an outcome" in blinova.models.eof_regression.MODEL.headline(last)[2]
 
 
+@pytest.mark.parametrize("keys", [{"lead_days": 2}, {"variable": "ta"}, {"level": 850}])
+def test_a_saved_model_refuses_to_forecast_what_it_was_not_fitted_for(archive, result, keys):
+    with pytest.raises(InputError, match=f"{next(iter(keys))} differs from the fitted model's"):
+        blinova.eof_regression(**archive | keys, fitted=result)
+
+
+def test_a_predictor_may_come_as_a_file_for_each_year(archive, result):
+    years = [archive["predictor_file"].sel(time=str(year)) for year in (2003, 2001, 2002, 2004)]
+    xr.testing.assert_equal(blinova.eof_regression(**archive | {"predictor_file": years}), result)
+
+
 def test_stations_with_gaps_can_be_forecast(archive):
     stations = archive["file"].stack(station=["lat", "lon"]).reset_index("station").copy()
     stations[::7, 2], stations[:1200, 5], stations[40:50] = np.nan, np.nan, np.nan

@@ -65,11 +65,25 @@ def read_predictors(sources: tuple[Source, ...], wanted: tuple[str, ...]) -> lis
             known = sorted({label_of(name, level) for _, name, level in held})
             raise EofRegression.fault("predictors", f"names '{label}', which no file has. {suggestion(label, known)}")
     chosen = [field for field, each in zip(held, names, strict=True) if not wanted or each & set(wanted)]
-    if len(chosen) > MOST_PREDICTOR_FIELDS:
-        raise EofRegression.fault(
-            "predictors", f"must choose at most {MOST_PREDICTOR_FIELDS} of the {len(chosen)} fields"
-        )
-    return [_read(*field) for field in chosen]
+    if (count := len({field[1:] for field in chosen})) > MOST_PREDICTOR_FIELDS:
+        raise EofRegression.fault("predictors", f"must choose at most {MOST_PREDICTOR_FIELDS} of the {count} fields")
+    return _with_pieces_joined([_read(*field) for field in chosen])
+
+
+def _with_pieces_joined(fields: list[xr.DataArray]) -> list[xr.DataArray]:
+    """One field on the same points at other times, as in a file for each year, is one predictor."""
+    groups: list[list[xr.DataArray]] = []
+    for field in fields:
+        home = next((group for group in groups if all(_continues(each, field) for each in group)), None)
+        if home is None:
+            groups.append(home := [])
+        home.append(field)
+    return [group[0] if len(group) == 1 else xr.concat(group, "time").sortby("time") for group in groups]
+
+
+def _continues(first: xr.DataArray, other: xr.DataArray) -> bool:
+    is_alike = first.attrs["label"] == other.attrs["label"] and all(first[x].equals(other[x]) for x in ("lat", "lon"))
+    return is_alike and not np.isin(other["time"], first["time"]).any()
 
 
 def _series_in(dataset: xr.Dataset) -> list[str]:

@@ -14,6 +14,8 @@ from blinova.models.eof_regression import archive, equations, scoring, storage
 from blinova.models.eof_regression.equations import FEWEST_CASES, Fitted
 from blinova.models.eof_regression.settings import EofRegression
 from blinova.namelist.case import Case
+from blinova.namelist.declare import declarations
+from blinova.namelist.writing import value_text
 from blinova.verification.pairing import on_grid
 from blinova.verification.times import to_seconds
 
@@ -101,6 +103,8 @@ def _load(settings: EofRegression) -> tuple[Fitted, list[xr.DataArray]]:
     fitted = storage.load(settings.fitted)
     first, *others = fitted.labels
     variable, _, level = first.partition("@")
+    leads = tuple(fitted.equations["lead_days"].to_numpy().tolist())
+    _require_as_fitted(settings, variable=variable, level=float(level) if level else None, lead_days=leads)
     if others and not settings.predictor_file:
         raise settings.fault("predictor_file", f"must give {', '.join(others)}, which the fitted model needs")
     given = archive.read_predictors(settings.predictor_file, tuple(others)) if others else []
@@ -109,6 +113,15 @@ def _load(settings: EofRegression) -> tuple[Fitted, list[xr.DataArray]]:
     ordered = [given.pop([each.attrs["label"] for each in given].index(label)) for label in others]
     fields = [archive.read_target(settings.file, variable, float(level) if level else None), *ordered]
     return fitted, [_on_points(*pair) for pair in zip(fields, fitted.expansions, strict=True)]
+
+
+def _require_as_fitted(settings: EofRegression, **own: Any) -> None:
+    """A key that says what to forecast is left alone, or agrees with the model."""
+    for key, value in own.items():
+        given = getattr(settings, key)
+        if given != declarations(EofRegression)[key].default and set(np.ravel(given)) != set(np.ravel(value)):
+            words = "none" if value is None else value_text(value)
+            raise settings.fault(key, f"differs from the fitted model's, {words}. Leave it out, or fit again")
 
 
 def _on_points(field: xr.DataArray, expansion: xr.Dataset) -> xr.DataArray:
