@@ -131,3 +131,9 @@ def test_an_analysis_with_holes():
 def test_refusals(keys, message):
     with pytest.raises(InputError, match=message):
         blinova.boundary_layer(**keys)
+
+
+@pytest.mark.parametrize(("north", "region"), [(90, "nh"), (0, "global")])
+def test_the_default_region_is_the_north_if_the_analysis_reaches_it(north, region):
+    analysis = blinova.open_fields("sample:gfs").sel(lat=slice(-90, north, 6)).isel(lon=slice(None, None, 12))
+    xr.testing.assert_equal(blinova.boundary_layer(analysis), blinova.boundary_layer(analysis, region=region))

@@ -60,8 +60,10 @@ class BoundaryLayer(Group, name="boundary_layer"):
     land_roughness: float | None = setting(
         default=None, meaning="For an analysis. By default 0.2 to 1, with the relief.", unit="m", low=1e-7, high=20
     )
-    region: str = setting(
-        default="nh", meaning="Where the schemes are compared: a name, or NAME=SOUTH,NORTH,WEST,EAST."
+    region: str | None = setting(
+        default=None,
+        meaning="Where the schemes are compared: a name, or NAME=SOUTH,NORTH,WEST,EAST. By default 'nh', or all "
+        "points if none is there.",
     )
 
     def check(self) -> None:

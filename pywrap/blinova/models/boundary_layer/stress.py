@@ -9,7 +9,7 @@ from blinova.kernels.physics import find_drag
 from blinova.models.boundary_layer.conditions import BoundaryLayer, read_conditions
 from blinova.namelist.case import Case
 from blinova.namelist.constants import Constants
-from blinova.verification.regions import parse_regions, region_weights
+from blinova.verification.regions import REGIONS, parse_regions, region_weights
 from blinova.verification.scores import ratio
 
 SCHEMES = (
@@ -37,7 +37,7 @@ def compute(case: Case) -> xr.Dataset:
     known = np.all([np.isfinite(each.values) for each in given.values()], axis=0)
     weights = known * _weights(case[BoundaryLayer], conditions)
     if not weights.any():
-        raise BoundaryLayer.fault("region", "holds no point at which the analysis has both levels")
+        raise BoundaryLayer.fault("region", "holds no point at which the analysis has both levels. Choose another")
     numbers = np.arange(1, len(SCHEMES) + 1)
     values = np.full((len(FIELDS), len(numbers), *known.shape), np.nan)
     points = {name: each.values[known] for name, each in given.items()}
@@ -62,8 +62,9 @@ def compute(case: Case) -> xr.Dataset:
 def _weights(settings: BoundaryLayer, conditions: xr.Dataset) -> Array:
     if "row" in conditions.dims:
         return np.ones(conditions.sizes["row"])
+    region = settings.region or ("nh" if conditions["lat"].max() >= REGIONS["nh"].south else "global")
     try:
-        return np.asarray(region_weights(conditions, parse_regions(settings.region).values())[0])
+        return np.asarray(region_weights(conditions, parse_regions(region).values())[0])
     except InputError as error:
         raise BoundaryLayer.fault("region", f"cannot be used. {error}") from None
 

@@ -86,18 +86,5 @@ def _on_mesh(start: Start, name: str, mesh: Mesh) -> tuple[Array, Array]:
     field = field.dropna("plev", how="all").transpose("plev", ...)
     if name != "hus":
         require_complete(field.sel(plev=slice(10, 450), lat=slice(30, 70)))
-    field = field.copy(data=_filled_below_ground(field))
     values = regrid(extend_to_globe(field, fill=True), mesh.lat, mesh.lon).to_numpy()
     return 100.0 * field["plev"].to_numpy()[:, None, None], values
-
-
-def _filled_below_ground(field: xr.DataArray) -> Array:
-    """Heights go on down at the standard lapse rate, and other fields keep their last value."""
-    values, x = field.to_numpy().copy(), np.log(field["plev"].to_numpy())
-    for k in range(2, len(x)):
-        guess = values[k - 1]
-        if field.name == "zg":
-            slope = (values[k - 1] - values[k - 2]) / (x[k - 1] - x[k - 2])
-            guess = guess + slope * np.exp(0.19 * (x[k] - x[k - 2]) / 2) * (x[k] - x[k - 1])
-        values[k] = np.where(np.isnan(values[k]), guess, values[k])
-    return values

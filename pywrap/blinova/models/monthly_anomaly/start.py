@@ -43,6 +43,7 @@ def read_start(settings: MonthlyAnomaly, constants: Constants) -> Start:
     first = np.ravel(analysis["time"])[0] if "time" in analysis.coords else None
     height = select(analysis, "zg", time=settings.time or first, level=level)
     time = parse_time(np.ravel(height["time"])[0]) if "time" in height.coords else None
+    chart = _on_hemisphere(height, settings)
     usual = _on_hemisphere(_normal(climate, "zg", level, time, settings), settings)
     index, fall = settings.circulation_index, zonal_contrast(usual, settings.truncation)
     if index is None:
@@ -53,7 +54,7 @@ def read_start(settings: MonthlyAnomaly, constants: Constants) -> Start:
     if contrast is None:
         contrast = _thickness_contrast(fall, level, constants)
     flow = Flow(index * constants.rotation, contrast, constants.rotation, constants.radius)
-    return Start(_on_hemisphere(height, settings) - usual, flow, time, level)
+    return Start(chart - usual, flow, time, level)
 
 
 def _held_levels(analysis: xr.Dataset, climate: xr.Dataset) -> tuple[Array, Array]:
