@@ -91,9 +91,6 @@ FORMS = {
     "epoch in a time zone": lambda d: timed(d, [0, 24, 48], units="hours since 2021-02-27 03:00:00 +03:00"),
     "Ferret": lambda d: timed(d, [0, 24, 48], units="hours since 27-FEB-2021 00:00:00"),
     "radians": lambda d: d.assign_coords({n: (n, np.radians(d[n].values), {"units": "rad"}) for n in ("lat", "lon")}),
-    "CDO codes": lambda d: xr.Dataset(
-        {"var129": (d.zg * G).drop_attrs().assign_attrs(table=128), "var130": d.ta.drop_attrs().assign_attrs(table=128)}
-    ),
     "CDO dates": lambda d: timed(d, [20210227.0, 20210228.0, 20210301.0], units="day as %Y%m%d.%f"),
     "dates as text": lambda d: timed(d, ["2021-02-27_00:00:00", "2021-02-28 00:00", "2021-03-01"]),
 }

@@ -19,8 +19,6 @@ _BY_ALIAS = _BY_STANDARD_NAME | {
 _DOUBTFUL = {"w", "r", "h", "q", "height", "land", "ci", "cld", "vo", "pr", "vertical_velocity"}
 """Names that also mean other things, and count only if the unit does not speak against it."""
 _AT_SURFACE = {"zg": "orog", "ta": "ts", "pres": "ps", "pressure": "ps"}
-_ECMWF_CODES = {129: "z", 130: "t", 131: "u", 132: "v", 133: "q", 134: "sp", 135: "w", 151: "msl", 157: "r"}
-"""Of ECMWF's GRIB table 128. CDO writes var129 and so on, unless it is told of that table."""
 
 # The endings that NCL, wgrib2, THREDDS and GrADS servers give to GRIB variables.
 _ON_PRESSURE = re.compile(r"(.+?)(_gds\d+_isbl.*|_\d+_isbl.*|_p\d+_l100_.*|_isobaric|prs)")
@@ -39,8 +37,6 @@ def recognise(stored: str, attrs: Mapping[Any, Any], *, layered: bool) -> tuple[
     """
     if stored not in KNOWN and _DEPARTURE.search(str(attrs.get("long_name", ""))):
         return None, None
-    if str(attrs.get("table")) == "128" and (code := re.fullmatch(r"var(\d{3})", stored)):
-        stored = _ECMWF_CODES.get(int(code[1]), stored)
     word, level, at_surface = _split(stored.lower().replace("-", "_"))
     standard_name = str(attrs.get("standard_name", ""))
     name = _BY_ALIAS.get(word) or _BY_STANDARD_NAME.get(standard_name) or GRID_WINDS.get(standard_name)
