@@ -88,3 +88,8 @@ def test_ranks_are_counted_only_where_the_start_had_data(season):
     pd.testing.assert_frame_equal(
         *(blinova.hindcast(path, overrides=keys | {"verify.file": x}) for x in (whole, spoilt))
     )
+
+
+def test_the_mean_of_a_flag_is_its_chance():
+    flags = xr.Dataset({"cloudy": ("member", np.array([1, 0, 1, 1], np.int8))})
+    assert members.with_statistics(flags)["cloudy_mean"] == 0.75

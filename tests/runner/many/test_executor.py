@@ -33,11 +33,11 @@ def test_a_killed_worker_costs_only_its_own_work(tmp_path, monkeypatch):
 
 
 def test_a_failure_is_an_outcome_and_a_warning_is_passed_on_once(caplog):
-    warn = partial(logging.getLogger("blinova.models").warning, "Mind the gap.")
-    done = outcomes({"a": warn, "b": partial(divmod, 1, 0), "c": warn}, workers=1)
+    warn = partial(logging.getLogger("blinova.models").warning, "Mind the gap of %g m.")
+    done = outcomes({"a": partial(warn, 1), "b": partial(divmod, 1, 0), "c": partial(warn, 2.5)}, workers=1)
     assert done["b"].failure.startswith("ZeroDivisionError")
     assert done["c"].failure is None
-    assert caplog.messages == ["Mind the gap."]
+    assert caplog.messages == ["Mind the gap of 1 m."]
 
 
 @pytest.mark.parametrize("workers", [0, -1, 10**6])

@@ -156,3 +156,12 @@ def test_bad_settings_are_refused_before_anything_is_written(season, tmp_path, m
 def test_output_times_that_all_miss_the_analyses_are_refused(season):
     with pytest.raises(blinova.InputError, match="No output time after the start has an analysis"):
         blinova.hindcast(season(range(3)), overrides={"run.hours": 30, "run.output_hours": 10})
+
+
+def test_a_warning_about_a_file_is_shown_once_in_one_process_too(season, caplog):
+    case = season(range(3))
+    heights = xr.load_dataset(case.parent / "heights.nc")
+    del heights["zg"].attrs["units"]
+    heights.to_netcdf(case.parent / "heights.nc")
+    blinova.hindcast(case)
+    assert caplog.text.count("has no unit") == 1

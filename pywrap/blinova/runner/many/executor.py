@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -64,10 +65,11 @@ class Executor:
         return (attempt(job) for job in jobs)
 
     def _pass_on_notes(self, outcome: Outcome) -> None:
-        """Each is shown once, however many runs give it."""
+        """Each is shown once, however many runs give it, and with whatever figures."""
         notes = outcome.notes + [(logging.WARNING, OTHER_KERNELS.format(outcome.build))] * (outcome.build != BUILD)
         for level, message in notes:
-            if message not in self._shown[level] and len(self._shown[level]) < MOST_NOTES:
-                self._shown[level].add(message)
+            words = re.sub(r"[\d.]+", "", message)
+            if words not in self._shown[level] and len(self._shown[level]) < MOST_NOTES:
+                self._shown[level].add(words)
                 with tqdm.external_write_mode():  # so that it does not run into the progress bar
                     log.log(level, message)

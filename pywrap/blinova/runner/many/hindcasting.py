@@ -74,6 +74,7 @@ def hindcast_in_folder(case: Case, folder: RunFolder, executor: Executor) -> Sum
             for each in rungs:
                 with each.named_in_errors():
                     _require_start(each.case, starts, token)
+        one_start.forget()  # The rehearsal was quiet, and a file gives its warnings only once.
         with executor.connected(), folder:
             parts.begin()
             settings = write_settings(case, rungs, folder)

@@ -78,7 +78,8 @@ class _Worker:
             self._start()
             if self._tries == TRIES:
                 return lost(self._job)
-            log.warning("A worker died. Another takes over its work.")
+            with tqdm.external_write_mode():
+                log.warning("A worker died. Another takes over its work.")
             self.give(self._job, self._tries + 1)
             return None
         return outcome

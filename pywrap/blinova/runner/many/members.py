@@ -87,10 +87,10 @@ def joined(results: Mapping[int, xr.Dataset]) -> xr.Dataset:
 
 
 def with_statistics(members: xr.Dataset) -> xr.Dataset:
-    """Add NAME_mean and NAME_spread, the members' standard deviation, for each real field."""
+    """Add NAME_mean and NAME_spread, the members' standard deviation, for each field. A flag's mean is a chance."""
     added = {}
     for name, field in members.items():
-        if field.dtype.kind == "f":
+        if field.dtype.kind in "fi":
             statistics = {
                 "mean": field.mean("member", skipna=False),
                 "spread": field.std("member", skipna=False, ddof=1),
