@@ -7,13 +7,16 @@ f2py_args = ['-I' + numpy_include, '-I' + f2py_folder, '-O1', '-w', '-DNPY_NO_DE
 f2py_support = import('fs').copyfile(f2py_folder / 'fortranobject.c')
 
 # The same sources make one extension per build; blinova.kernels.library chooses one at import.
-builds = {'plain': []}
-x86_64_v3 = host_machine.cpu_family() == 'x86_64' and fc.has_argument('-march=x86-64-v3')
-if get_option('avx2').require(x86_64_v3).allowed()
-  builds += {'avx2': ['-march=x86-64-v3']}
+builds = {'plain': [lanes_4, []]}
+is_x86_64 = host_machine.cpu_family() == 'x86_64'
+if get_option('avx2').require(is_x86_64 and fc.has_argument('-march=x86-64-v3')).allowed()
+  builds += {'avx2': [lanes_4, ['-march=x86-64-v3']]}
+endif
+if get_option('avx512').require('avx2' in builds and fc.has_argument('-march=x86-64-v4')).allowed()
+  builds += {'avx512': [lanes_8, ['-march=x86-64-v4', '-mprefer-vector-width=512']]}
 endif
 
-foreach build, processor_args : builds
+foreach build, choice : builds
   name = '_' + build
   wrappers = custom_target(
     name + '_wrappers',
@@ -23,9 +26,9 @@ foreach build, processor_args : builds
               '--f2cmap', files('../fortran/bridge/kinds.f2cmap')],
   )
   py.extension_module(
-    name, sources, bridges, wrappers, f2py_support,
+    name, sources, choice[0], bridges, wrappers, f2py_support,
     c_args: f2py_args,
-    fortran_args: fortran_args + processor_args,
+    fortran_args: fortran_args + choice[1],
     dependencies: openmp,
     link_language: 'fortran',
     install: true,

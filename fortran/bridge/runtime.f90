@@ -4,7 +4,7 @@ module runtime
    use blinova_kinds, only: wp
    implicit none(type, external)
    private
-   public :: set_threads, get_threads, is_checked, copy_real
+   public :: set_threads, get_threads, get_lanes, is_checked, copy_real
 
 contains
 
@@ -14,6 +14,13 @@ contains
 
 !$    call omp_set_num_threads(count)
    end subroutine set_threads
+
+   subroutine get_lanes(count)
+      use blinova_lanes, only: lanes
+      integer, intent(out) :: count
+
+      count = lanes
+   end subroutine get_lanes
 
    subroutine get_threads(count)
 !$    use omp_lib, only: omp_get_max_threads

@@ -1,4 +1,4 @@
-!> Complex Fourier sums of four rows at once, one in each lane of a vector register.
+!> Complex Fourier sums of several rows at once, one in each lane of a vector register.
 !>
 !>   y(k) = sum over j of x(j) exp(+2 pi i j k / n)
 !>
@@ -7,11 +7,10 @@
 module blinova_fft
    use blinova_constants, only: pi
    use blinova_kinds, only: wp
+   use blinova_lanes, only: lanes
    implicit none(type, external)
    private
    public :: lanes, fft_type, plan_fft, fourier_sum
-
-   integer, parameter :: lanes = 4
 
    type :: fft_type
       integer :: points = 0
@@ -87,10 +86,8 @@ contains
             z1 = cmplx(x(l, 1, j, 1), x(l, 2, j, 1), wp)
             z2 = cmplx(x(l, 1, j, 2), x(l, 2, j, 2), wp)
             z3 = cmplx(x(l, 1, j, 3), x(l, 2, j, 3), wp)
-            call put((z0 + z2) + (z1 + z3), y(l, 1, 0, b), y(l, 2, 0, b))
-            call put((z0 - z2) + times_i(z1 - z3), y(l, 1, 1, b), y(l, 2, 1, b))
-            call put((z0 + z2) - (z1 + z3), y(l, 1, 2, b), y(l, 2, 2, b))
-            call put((z0 - z2) - times_i(z1 - z3), y(l, 1, 3, b), y(l, 2, 3, b))
+            call put_sums(z0 + z2, z1 + z3, l, y(:, :, 0, b), y(:, :, 2, b))
+            call put_turned(z0 - z2, z1 - z3, l, y(:, :, 1, b), y(:, :, 3, b))
          end do
       end do
    end subroutine first_pass_4
@@ -116,24 +113,12 @@ contains
             z5 = cmplx(x(l, 1, j, 5), x(l, 2, j, 5), wp)
             z6 = cmplx(x(l, 1, j, 6), x(l, 2, j, 6), wp)
             z7 = cmplx(x(l, 1, j, 7), x(l, 2, j, 7), wp)
-            even = (z0 + z4) + (z2 + z6)
-            odd = (z1 + z5) + (z3 + z7)
-            call put(even + odd, y(l, 1, 0, b), y(l, 2, 0, b))
-            call put(even - odd, y(l, 1, 4, b), y(l, 2, 4, b))
-            even = (z0 + z4) - (z2 + z6)
-            odd = times_i((z1 + z5) - (z3 + z7))
-            call put(even + odd, y(l, 1, 2, b), y(l, 2, 2, b))
-            call put(even - odd, y(l, 1, 6, b), y(l, 2, 6, b))
-            even = (z0 - z4) + times_i(z2 - z6)
-            odd = (z1 - z5) + times_i(z3 - z7)
-            odd = root_half*(times_i(odd) + odd)
-            call put(even + odd, y(l, 1, 1, b), y(l, 2, 1, b))
-            call put(even - odd, y(l, 1, 5, b), y(l, 2, 5, b))
-            even = (z0 - z4) - times_i(z2 - z6)
-            odd = (z1 - z5) - times_i(z3 - z7)
-            odd = root_half*(times_i(odd) - odd)
-            call put(even + odd, y(l, 1, 3, b), y(l, 2, 3, b))
-            call put(even - odd, y(l, 1, 7, b), y(l, 2, 7, b))
+            call put_sums((z0 + z4) + (z2 + z6), (z1 + z5) + (z3 + z7), l, y(:, :, 0, b), y(:, :, 4, b))
+            call put_turned((z0 + z4) - (z2 + z6), (z1 + z5) - (z3 + z7), l, y(:, :, 2, b), y(:, :, 6, b))
+            even = root_half*((z1 - z5) - (z3 - z7))
+            odd = root_half*((z1 - z5) + (z3 - z7))
+            call put_turned((z0 - z4) + even, (z2 - z6) + odd, l, y(:, :, 1, b), y(:, :, 7, b))
+            call put_turned((z0 - z4) - even, (z2 - z6) - odd, l, y(:, :, 5, b), y(:, :, 3, b))
          end do
       end do
    end subroutine first_pass_8
@@ -157,10 +142,8 @@ contains
                z1 = cmplx(y(l, 1, k, 1, b), y(l, 2, k, 1, b), wp)*w1
                z2 = cmplx(y(l, 1, k, 2, b), y(l, 2, k, 2, b), wp)*w2
                z3 = cmplx(y(l, 1, k, 3, b), y(l, 2, k, 3, b), wp)*w3
-               call put((z0 + z2) + (z1 + z3), y(l, 1, k, 0, b), y(l, 2, k, 0, b))
-               call put((z0 - z2) + times_i(z1 - z3), y(l, 1, k, 1, b), y(l, 2, k, 1, b))
-               call put((z0 + z2) - (z1 + z3), y(l, 1, k, 2, b), y(l, 2, k, 2, b))
-               call put((z0 - z2) - times_i(z1 - z3), y(l, 1, k, 3, b), y(l, 2, k, 3, b))
+               call put_sums(z0 + z2, z1 + z3, l, y(:, :, k, 0, b), y(:, :, k, 2, b))
+               call put_turned(z0 - z2, z1 - z3, l, y(:, :, k, 1, b), y(:, :, k, 3, b))
             end do
          end do
       end do
@@ -185,8 +168,7 @@ contains
                z1 = cmplx(y(l, 1, k, 1, b), y(l, 2, k, 1, b), wp)*w1
                z2 = cmplx(y(l, 1, k, 2, b), y(l, 2, k, 2, b), wp)*w2
                call put(z0 + (z1 + z2), y(l, 1, k, 0, b), y(l, 2, k, 0, b))
-               call put(z0 - 0.5_wp*(z1 + z2) + sine*times_i(z1 - z2), y(l, 1, k, 1, b), y(l, 2, k, 1, b))
-               call put(z0 - 0.5_wp*(z1 + z2) - sine*times_i(z1 - z2), y(l, 1, k, 2, b), y(l, 2, k, 2, b))
+               call put_turned(z0 - 0.5_wp*(z1 + z2), sine*(z1 - z2), l, y(:, :, k, 1, b), y(:, :, k, 2, b))
             end do
          end do
       end do
@@ -198,7 +180,7 @@ contains
       real(wp), intent(inout) :: y(lanes, 2, span, 0:4, blocks)  !< [any]
 
       real(wp), parameter :: cos1 = cos(0.4_wp*pi), sin1 = sin(0.4_wp*pi), cos2 = cos(0.8_wp*pi), sin2 = sin(0.8_wp*pi)
-      complex(wp) :: w1, w2, w3, w4, z0, z1, z2, z3, z4, even, odd
+      complex(wp) :: w1, w2, w3, w4, z0, z1, z2, z3, z4
       integer :: b, k, l
 
       do b = 1, blocks
@@ -215,24 +197,14 @@ contains
                z3 = cmplx(y(l, 1, k, 3, b), y(l, 2, k, 3, b), wp)*w3
                z4 = cmplx(y(l, 1, k, 4, b), y(l, 2, k, 4, b), wp)*w4
                call put(z0 + (z1 + z4) + (z2 + z3), y(l, 1, k, 0, b), y(l, 2, k, 0, b))
-               even = z0 + cos1*(z1 + z4) + cos2*(z2 + z3)
-               odd = times_i(sin1*(z1 - z4) + sin2*(z2 - z3))
-               call put(even + odd, y(l, 1, k, 1, b), y(l, 2, k, 1, b))
-               call put(even - odd, y(l, 1, k, 4, b), y(l, 2, k, 4, b))
-               even = z0 + cos2*(z1 + z4) + cos1*(z2 + z3)
-               odd = times_i(sin2*(z1 - z4) - sin1*(z2 - z3))
-               call put(even + odd, y(l, 1, k, 2, b), y(l, 2, k, 2, b))
-               call put(even - odd, y(l, 1, k, 3, b), y(l, 2, k, 3, b))
+               call put_turned(z0 + cos1*(z1 + z4) + cos2*(z2 + z3), sin1*(z1 - z4) + sin2*(z2 - z3), l, &
+                               y(:, :, k, 1, b), y(:, :, k, 4, b))
+               call put_turned(z0 + cos2*(z1 + z4) + cos1*(z2 + z3), sin2*(z1 - z4) - sin1*(z2 - z3), l, &
+                               y(:, :, k, 2, b), y(:, :, k, 3, b))
             end do
          end do
       end do
    end subroutine pass_5
-
-   pure complex(wp) function times_i(z)
-      complex(wp), intent(in), value :: z  !< [any]
-
-      times_i = cmplx(-aimag(z), real(z), wp)
-   end function times_i
 
    pure subroutine put(z, real_part, imaginary_part)
       complex(wp), intent(in), value :: z                  !< [any]
@@ -241,4 +213,28 @@ contains
       real_part = real(z)
       imaginary_part = aimag(z)
    end subroutine put
+
+   !> Lane l of two points becomes a + b and a - b.
+   pure subroutine put_sums(a, b, l, plus, minus)
+      complex(wp), intent(in), value :: a, b  !< [any]
+      integer, intent(in), value :: l
+      real(wp), intent(inout) :: plus(lanes, 2), minus(lanes, 2)  !< [as a]
+
+      plus(l, 1) = real(a) + real(b)
+      plus(l, 2) = aimag(a) + aimag(b)
+      minus(l, 1) = real(a) - real(b)
+      minus(l, 2) = aimag(a) - aimag(b)
+   end subroutine put_sums
+
+   !> The same for a + i b and a - i b.
+   pure subroutine put_turned(a, b, l, plus, minus)
+      complex(wp), intent(in), value :: a, b  !< [any]
+      integer, intent(in), value :: l
+      real(wp), intent(inout) :: plus(lanes, 2), minus(lanes, 2)  !< [as a]
+
+      plus(l, 1) = real(a) - aimag(b)
+      plus(l, 2) = aimag(a) + real(b)
+      minus(l, 1) = real(a) + aimag(b)
+      minus(l, 2) = aimag(a) - real(b)
+   end subroutine put_turned
 end module blinova_fft

@@ -8,13 +8,13 @@ module blinova_gauss
 
 contains
 
-   !> The fewest longitudes that keep products free of aliasing, as a multiple of 4 with no prime factor above 5.
+   !> The fewest longitudes, from 8, that keep products free of aliasing: a multiple of 4, with no factor above 5.
    pure integer function longitudes_for(truncation) result(count)
       integer, intent(in) :: truncation
 
       integer :: rest, factor
 
-      count = 4*((3*truncation + 4)/4)
+      count = max(8, 4*((3*truncation + 4)/4))
       do
          rest = count
          do factor = 2, 5

@@ -1,128 +1,208 @@
-!> Associated Legendre functions of one zonal wavenumber m, and the sums over them.
+!> The sums over the Legendre functions of one zonal wavenumber, in the form of blinova_recurrence.
 !>
-!> The functions have a mean square of one on the sphere, and no alternating sign. Those with n - m even are
-!> symmetric about the equator and the rest antisymmetric, so only northern latitudes are summed. At each latitude a
-!> wave has four parts: the real and imaginary parts of its symmetric half, then those of its antisymmetric half.
+!> The functions with n - m even are symmetric about the equator and the rest antisymmetric, so only northern
+!> latitudes are summed. At each a wave has four parts: the real parts of its symmetric half and of its antisymmetric
+!> half over sin(lat), and then the imaginary parts.
 !>
-!> Both sums keep a tile of 4 lanes x 4 parts x 3 fields in twelve vector registers. The lanes are latitudes on the
-!> way to the grid and degrees on the way back, so neither sum ever adds across a register.
+!> Both sums are products of matrices, made in tiles of three fields (a, b and c) with four totals each. The totals
+!> fill twelve vector registers, and are named one by one so that the compiler keeps them there. The lanes are
+!> latitudes on the way to the grid and parts on the way back, so neither sum ever adds across a register.
 module blinova_legendre
-   use blinova_fft, only: lanes
    use blinova_kinds, only: wp
+   use blinova_lanes, only: lanes
+   use blinova_recurrence, only: from_pairs, next_functions, recurrence_type, start_functions, tile_pairs, to_pairs
    implicit none(type, external)
    private
-   public :: parts, tile_fields, recurrence_factor, legendre_functions, sum_degrees, sum_latitudes
+   public :: largest_truncation, parts, sum_degrees, sum_latitudes
 
-   integer, parameter :: parts = 4
-   integer, parameter :: tile_fields = 3
+   integer, parameter :: largest_truncation = 511
+   integer, parameter :: most_pairs = largest_truncation/2 + 2*tile_pairs
+   integer, parameter :: most_groups = 3*(largest_truncation + 1)/(4*lanes) + 1
+   integer, parameter :: parts = 4, tile_fields = 3
+   integer, parameter :: stretch = 4         !< groups whose functions stay in the first cache for all the fields
+   integer, parameter :: cached_waves = 512  !< latitudes times fields whose waves stay there for all the degrees
 
 contains
 
-   !> The factor e in  sin(lat) P(n) = e(n + 1) P(n + 1) + e(n) P(n - 1).
-   elemental real(wp) function recurrence_factor(m, n)
-      integer, intent(in) :: m, n
+   !> The fields of a tile lie this far apart, so that the tiles read memory as three long streams, which the processor
+   !> fetches ahead. A tile that would pass the last field repeats it.
+   pure integer function third(fields)
+      integer, intent(in) :: fields
 
-      recurrence_factor = sqrt(real(n**2 - m**2, wp)/abs(4*n**2 - 1))
-   end function recurrence_factor
+      third = (fields + tile_fields - 1)/tile_fields
+   end function third
 
-   pure subroutine legendre_functions(m, top, sine, cosine, functions)
-      integer, intent(in) :: m                                !< zonal wavenumber
-      integer, intent(in) :: top                              !< highest degree, above m
-      real(wp), intent(in) :: sine(:), cosine(:)              !< of the latitudes [1]
-      real(wp), intent(out) :: functions(size(sine), m:top)   !< [1]
+   !> From coefficients to waves.
+   pure subroutine sum_degrees(plan, groups, fields, square, block, waves)
+      type(recurrence_type), intent(in) :: plan
+      integer, intent(in) :: groups, fields
+      real(wp), intent(in) :: square(lanes, groups)                   !< of sin(lat) [1]
+      real(wp), intent(inout) :: block(2*plan%room, fields)           !< is spoilt [any]
+      real(wp), intent(inout) :: waves(lanes, parts, groups, fields)  !< skipped groups are left [as block]
 
-      integer :: n
+      real(wp) :: p(lanes, stretch, -1:most_pairs)
+      integer :: first, last, f, g, j
 
-      functions(:, m) = product([(sqrt(1.0_wp + 0.5_wp/n), n=1, m)])*cosine**m
-      functions(:, m + 1) = sine*functions(:, m)/recurrence_factor(m, m + 1)
-      do n = m + 2, top
-         functions(:, n) = (sine*functions(:, n - 1) - recurrence_factor(m, n - 1)*functions(:, n - 2)) &
-                           /recurrence_factor(m, n)
+      do f = 1, fields
+         call to_pairs(plan%room, plan%own, plan%next, block(:, f))
       end do
-   end subroutine legendre_functions
-
-   !> From the coefficients of three fields to their waves at four latitudes.
-   pure subroutine sum_degrees(room, pairs, table, a, b, c, wave_a, wave_b, wave_c)
-      integer, intent(in) :: room                                          !< the length of a block
-      integer, intent(in) :: pairs                                         !< of an even and an odd degree
-      real(wp), intent(in) :: table(lanes, 2, pairs)                       !< the functions by latitude [1]
-      real(wp), intent(in) :: a(2, room/2, 2), b(2, room/2, 2), c(2, room/2, 2)  !< (parity, pair, real or imaginary)
-      real(wp), intent(out) :: wave_a(lanes, parts), wave_b(lanes, parts), wave_c(lanes, parts)  !< [as a, b, c]
-
-      integer :: j
-
-      call clear(wave_a)
-      call clear(wave_b)
-      call clear(wave_c)
-      do j = 1, pairs
-         call add(wave_a(:, 1), table(:, 1, j), a(1, j, 1))
-         call add(wave_a(:, 2), table(:, 1, j), a(1, j, 2))
-         call add(wave_a(:, 3), table(:, 2, j), a(2, j, 1))
-         call add(wave_a(:, 4), table(:, 2, j), a(2, j, 2))
-         call add(wave_b(:, 1), table(:, 1, j), b(1, j, 1))
-         call add(wave_b(:, 2), table(:, 1, j), b(1, j, 2))
-         call add(wave_b(:, 3), table(:, 2, j), b(2, j, 1))
-         call add(wave_b(:, 4), table(:, 2, j), b(2, j, 2))
-         call add(wave_c(:, 1), table(:, 1, j), c(1, j, 1))
-         call add(wave_c(:, 2), table(:, 1, j), c(1, j, 2))
-         call add(wave_c(:, 3), table(:, 2, j), c(2, j, 1))
-         call add(wave_c(:, 4), table(:, 2, j), c(2, j, 2))
+      do first = plan%first_group, groups, stretch
+         last = min(first + stretch - 1, groups)
+         call start_functions(plan, first, last, p(:, :, -1), p(:, :, 0))
+         do j = 1, plan%pairs, tile_pairs
+            call next_functions(last - first + 1, stretch, size(p, 3), j + 1, j + 2, plan%steps(1, j), &
+                                square(:, first:), p)
+         end do
+         do f = 1, third(fields)
+            do g = first, last
+               call wave_tile(plan, groups, fields, g, g - first + 1, f, p(:, :, 1:), block, waves)
+            end do
+         end do
       end do
    end subroutine sum_degrees
 
-   !> From the waves of three fields to their coefficients of eight successive degrees.
-   pure subroutine sum_latitudes(groups, table, a, b, c, tile)
-      integer, intent(in) :: groups                                  !< of four latitudes
-      real(wp), intent(in) :: table(lanes, 2, lanes, groups)         !< by pair of degrees, times the weights [1]
-      real(wp), intent(in) :: a(lanes, parts, groups), b(lanes, parts, groups), c(lanes, parts, groups)  !< [any]
-      real(wp), intent(out) :: tile(lanes, parts, tile_fields)       !< by pair of degrees [as a, b, c]
+   !> Three fields on one group of latitudes.
+   pure subroutine wave_tile(plan, groups, fields, g, place, a, p, block, waves)
+      type(recurrence_type), intent(in) :: plan
+      integer, intent(in) :: groups, fields, g, place, a
+      real(wp), intent(in) :: p(lanes, stretch, plan%pairs)           !< the group's are at `place` [1]
+      real(wp), intent(in) :: block(2, plan%room/2, 2, fields)        !< (parity, pair, real or imaginary) [any]
+      real(wp), intent(inout) :: waves(lanes, parts, groups, fields)  !< [as block]
 
-      integer :: g, j
+      real(wp) :: a1, a2, a3, a4, b1, b2, b3, b4, c1, c2, c3, c4
+      integer :: b, c, pairs, j, l
 
-      call clear(tile(:, :, 1))
-      call clear(tile(:, :, 2))
-      call clear(tile(:, :, 3))
-      do g = 1, groups
-         do j = 1, lanes
-            call add(tile(:, 1, 1), table(:, 1, j, g), a(j, 1, g))
-            call add(tile(:, 2, 1), table(:, 1, j, g), a(j, 2, g))
-            call add(tile(:, 3, 1), table(:, 2, j, g), a(j, 3, g))
-            call add(tile(:, 4, 1), table(:, 2, j, g), a(j, 4, g))
-            call add(tile(:, 1, 2), table(:, 1, j, g), b(j, 1, g))
-            call add(tile(:, 2, 2), table(:, 1, j, g), b(j, 2, g))
-            call add(tile(:, 3, 2), table(:, 2, j, g), b(j, 3, g))
-            call add(tile(:, 4, 2), table(:, 2, j, g), b(j, 4, g))
-            call add(tile(:, 1, 3), table(:, 1, j, g), c(j, 1, g))
-            call add(tile(:, 2, 3), table(:, 1, j, g), c(j, 2, g))
-            call add(tile(:, 3, 3), table(:, 2, j, g), c(j, 3, g))
-            call add(tile(:, 4, 3), table(:, 2, j, g), c(j, 4, g))
+      b = min(a + third(fields), fields)
+      c = min(b + third(fields), fields)
+      pairs = max(plan%pairs, 1)  ! The compiler must see that the inner loop is never empty.
+      !$omp simd private(a1, a2, a3, a4, b1, b2, b3, b4, c1, c2, c3, c4)
+      do l = 1, lanes
+         a1 = 0.0_wp
+         a2 = 0.0_wp
+         a3 = 0.0_wp
+         a4 = 0.0_wp
+         b1 = 0.0_wp
+         b2 = 0.0_wp
+         b3 = 0.0_wp
+         b4 = 0.0_wp
+         c1 = 0.0_wp
+         c2 = 0.0_wp
+         c3 = 0.0_wp
+         c4 = 0.0_wp
+         do j = 1, pairs
+            a1 = a1 + p(l, place, j)*block(1, j, 1, a)
+            a2 = a2 + p(l, place, j)*block(2, j, 1, a)
+            a3 = a3 + p(l, place, j)*block(1, j, 2, a)
+            a4 = a4 + p(l, place, j)*block(2, j, 2, a)
+            b1 = b1 + p(l, place, j)*block(1, j, 1, b)
+            b2 = b2 + p(l, place, j)*block(2, j, 1, b)
+            b3 = b3 + p(l, place, j)*block(1, j, 2, b)
+            b4 = b4 + p(l, place, j)*block(2, j, 2, b)
+            c1 = c1 + p(l, place, j)*block(1, j, 1, c)
+            c2 = c2 + p(l, place, j)*block(2, j, 1, c)
+            c3 = c3 + p(l, place, j)*block(1, j, 2, c)
+            c4 = c4 + p(l, place, j)*block(2, j, 2, c)
          end do
+         waves(l, 1, g, a) = a1
+         waves(l, 2, g, a) = a2
+         waves(l, 3, g, a) = a3
+         waves(l, 4, g, a) = a4
+         waves(l, 1, g, b) = b1
+         waves(l, 2, g, b) = b2
+         waves(l, 3, g, b) = b3
+         waves(l, 4, g, b) = b4
+         waves(l, 1, g, c) = c1
+         waves(l, 2, g, c) = c2
+         waves(l, 3, g, c) = c3
+         waves(l, 4, g, c) = c4
+      end do
+   end subroutine wave_tile
+
+   !> From waves, already weighted, to coefficients.
+   pure subroutine sum_latitudes(plan, groups, fields, square, waves, block)
+      type(recurrence_type), intent(in) :: plan
+      integer, intent(in) :: groups, fields
+      real(wp), intent(in) :: square(lanes, groups)                !< of sin(lat) [1]
+      real(wp), intent(in) :: waves(parts, lanes, groups, fields)  !< [any]
+      real(wp), intent(out) :: block(2*plan%room, fields)          !< [as waves]
+
+      real(wp) :: p(lanes, most_groups, tile_pairs), sums(parts*most_pairs)
+      integer :: skip, batch, first, last, f, j
+
+      skip = plan%first_group - 1
+      batch = max(2, cached_waves/(tile_fields*lanes*(groups - skip)))
+      do first = 1, third(fields), batch
+         last = min(first + batch - 1, third(fields))
+         call start_functions(plan, skip + 1, groups, p(:, :, tile_pairs - 1), p(:, :, tile_pairs))
+         do j = 1, plan%pairs, tile_pairs
+            call next_functions(groups - skip, most_groups, tile_pairs, tile_pairs, 1, plan%steps(1, j), &
+                                square(:, skip + 1:), p)
+            do f = first, last
+               call coefficient_tile(plan, lanes*groups, fields, j, f, p, waves, block)
+            end do
+         end do
+      end do
+      do f = 1, fields
+         sums(:2*plan%room) = block(:, f)
+         call from_pairs(plan%room/2, plan%own, plan%next, sums, block(:, f))
       end do
    end subroutine sum_latitudes
 
-   ! Each of these is one vector instruction a line. Written as one loop, the twelve factors would all be loaded
-   ! first, and would push the sums out of the registers.
-   pure subroutine add(total, functions, factor)
-      real(wp), intent(inout) :: total(lanes)   !< [any]
-      real(wp), intent(in) :: functions(lanes)  !< [1]
-      real(wp), intent(in), value :: factor     !< [as total]
+   !> Three fields, and four pairs of degrees from j on.
+   pure subroutine coefficient_tile(plan, latitudes, fields, j, a, p, waves, sums)
+      type(recurrence_type), intent(in) :: plan
+      integer, intent(in) :: latitudes, fields, j, a
+      real(wp), intent(in) :: p(lanes*most_groups, tile_pairs)      !< from the first latitude that is not skipped [1]
+      real(wp), intent(in) :: waves(parts, latitudes, fields)       !< [any]
+      real(wp), intent(inout) :: sums(parts, plan%room/2, fields)   !< [as waves]
 
-      integer :: l
+      real(wp) :: a1, a2, a3, a4, b1, b2, b3, b4, c1, c2, c3, c4
+      integer :: b, c, skipped, count, i, l
 
-      !$omp simd
-      do l = 1, lanes
-         total(l) = total(l) + functions(l)*factor
+      b = min(a + third(fields), fields)
+      c = min(b + third(fields), fields)
+      skipped = lanes*(plan%first_group - 1)
+      count = max(latitudes - skipped, 1)
+      !$omp simd private(a1, a2, a3, a4, b1, b2, b3, b4, c1, c2, c3, c4)
+      do l = 1, parts
+         a1 = 0.0_wp
+         a2 = 0.0_wp
+         a3 = 0.0_wp
+         a4 = 0.0_wp
+         b1 = 0.0_wp
+         b2 = 0.0_wp
+         b3 = 0.0_wp
+         b4 = 0.0_wp
+         c1 = 0.0_wp
+         c2 = 0.0_wp
+         c3 = 0.0_wp
+         c4 = 0.0_wp
+         do i = 1, count
+            a1 = a1 + p(i, 1)*waves(l, skipped + i, a)
+            b1 = b1 + p(i, 1)*waves(l, skipped + i, b)
+            c1 = c1 + p(i, 1)*waves(l, skipped + i, c)
+            a2 = a2 + p(i, 2)*waves(l, skipped + i, a)
+            b2 = b2 + p(i, 2)*waves(l, skipped + i, b)
+            c2 = c2 + p(i, 2)*waves(l, skipped + i, c)
+            a3 = a3 + p(i, 3)*waves(l, skipped + i, a)
+            b3 = b3 + p(i, 3)*waves(l, skipped + i, b)
+            c3 = c3 + p(i, 3)*waves(l, skipped + i, c)
+            a4 = a4 + p(i, 4)*waves(l, skipped + i, a)
+            b4 = b4 + p(i, 4)*waves(l, skipped + i, b)
+            c4 = c4 + p(i, 4)*waves(l, skipped + i, c)
+         end do
+         sums(l, j, a) = a1
+         sums(l, j + 1, a) = a2
+         sums(l, j + 2, a) = a3
+         sums(l, j + 3, a) = a4
+         sums(l, j, b) = b1
+         sums(l, j + 1, b) = b2
+         sums(l, j + 2, b) = b3
+         sums(l, j + 3, b) = b4
+         sums(l, j, c) = c1
+         sums(l, j + 1, c) = c2
+         sums(l, j + 2, c) = c3
+         sums(l, j + 3, c) = c4
       end do
-   end subroutine add
-
-   pure subroutine clear(totals)
-      real(wp), intent(out) :: totals(lanes, parts)  !< [any]
-
-      integer :: l
-
-      !$omp simd
-      do l = 1, lanes
-         totals(l, :) = 0.0_wp
-      end do
-   end subroutine clear
+   end subroutine coefficient_tile
 end module blinova_legendre

@@ -1,33 +1,27 @@
-!> The unit sphere at one triangular truncation T: its Gaussian grid, its harmonics and the tables that join them.
+!> The unit sphere at one triangular truncation T: its Gaussian grid, its harmonics and what joins them.
 !>
 !>   field = sum over n of c(0, n) P(0, n) + 2 Re sum over m > 0 and n of c(m, n) P(m, n) exp(i m longitude)
 !>
 !> Coefficients are stored by m and then by n, from n = m to T + 1. The last degree is zero in a scalar; a wind
-!> times the cosine of latitude needs it. Latitudes come in groups of four, from the North Pole to the equator, each
+!> times the cosine of latitude needs it. Latitudes come in groups of `lanes`, from the North Pole to the equator, each
 !> with its southern mirror. The last group is filled up with copies of the last latitude, whose weight is zero.
 module blinova_sphere
-   use, intrinsic :: iso_fortran_env, only: int64
-   use blinova_aligned, only: aligned_type, allocate_aligned
    use blinova_fft, only: lanes, fft_type, plan_fft
    use blinova_gauss, only: longitudes_for, gauss_latitude
    use blinova_kinds, only: wp
-   use blinova_legendre, only: recurrence_factor, legendre_functions
+   use blinova_legendre, only: largest_truncation
+   use blinova_recurrence, only: plan_recurrence, recurrence_factor, recurrence_type
    use blinova_status, only: status_ok, status_bad_argument
    implicit none(type, external)
    private
    public :: largest_truncation, wavenumber_type, sphere_type, make_sphere
-
-   integer, parameter :: largest_truncation = 511
-   real(wp), parameter :: negligible = 1.0e-14_wp  !< polar latitudes where all functions are smaller are skipped
 
    !> What belongs to one zonal wavenumber.
    type :: wavenumber_type
       integer :: first = 0, last = 0   !< its coefficients in a whole field
       integer :: degrees = 0           !< how many those are
       integer :: room = 0              !< the same, rounded up to a whole tile: the length of a block
-      integer :: first_group = 0       !< the first group of latitudes that is not skipped
-      type(aligned_type) :: synthesis  !< (latitude, degree, group)
-      type(aligned_type) :: analysis   !< (pair of degrees, parity, latitude, eight degrees), with the weights
+      type(recurrence_type) :: recurrence
       real(wp), allocatable :: laplacian(:)  !< by degree; 0 beyond T
       !> What multiplies the same degree, the one below and the one above, (degree, 3): in going from vorticity and
       !> divergence to winds, and from a flux to its divergence. See blinova_operators.
@@ -40,6 +34,7 @@ module blinova_sphere
       integer :: groups = 0                              !< of latitudes
       integer :: size = 0                                !< coefficients in a field
       real(wp), allocatable :: sine(:, :), cosine(:, :)  !< of the northern latitudes, (lane, group)
+      real(wp), allocatable :: square(:, :)              !< of the sine
       real(wp), allocatable :: weight(:, :)              !< each row's share of the sphere, (lane, group)
       integer, allocatable :: top_wavenumber(:)          !< the last that is not skipped, by group
       integer, allocatable :: order(:), degree(:)        !< m and n of each coefficient
@@ -67,9 +62,8 @@ contains
       allocate (sphere%wavenumbers(0:truncation))
       do m = 0, truncation
          call describe_wavenumber(sphere, m)
-         call tabulate(sphere, m, status)
       end do
-      sphere%top_wavenumber = [(count(sphere%wavenumbers%first_group <= group) - 1, group=1, sphere%groups)]
+      sphere%top_wavenumber = [(count(sphere%wavenumbers%recurrence%first_group <= group) - 1, group=1, sphere%groups)]
    end subroutine make_sphere
 
    pure subroutine make_grid(sphere)
@@ -91,6 +85,7 @@ contains
             if (row > sphere%latitudes/2) sphere%weight(lane, group) = 0.0_wp
          end do
       end do
+      sphere%square = sphere%sine**2
    end subroutine make_grid
 
    pure subroutine list_harmonics(sphere)
@@ -117,8 +112,11 @@ contains
 
       associate (wave => sphere%wavenumbers(m))
          wave%degrees = sphere%truncation + 2 - m
-         wave%room = 2*lanes*((wave%degrees - 1)/(2*lanes) + 1)
-         wave%first = findloc(sphere%order, m, dim=1)
+         wave%recurrence = plan_recurrence(m, wave%degrees, sphere%square, sphere%cosine)
+         if (m > 0) wave%recurrence%first_group = max(wave%recurrence%first_group, &
+                                                      sphere%wavenumbers(m - 1)%recurrence%first_group)
+         wave%room = wave%recurrence%room
+         wave%first = 1 + m*(2*sphere%truncation + 5 - m)/2
          wave%last = wave%first + wave%degrees - 1
          n = [(m + k, k=0, wave%room - 1)]
          kept = merge(1.0_wp, 0.0_wp, n <= sphere%truncation .and. n > 0)
@@ -130,41 +128,4 @@ contains
                                       n*recurrence_factor(m, n + 1)*kept], [wave%room, 3])
       end associate
    end subroutine describe_wavenumber
-
-   !> Lay out the functions of one wavenumber in the order in which each sum reads them.
-   subroutine tabulate(sphere, m, status)
-      type(sphere_type), intent(inout) :: sphere
-      integer, intent(in) :: m
-      integer, intent(inout) :: status
-
-      real(wp), allocatable :: functions(:, :, :)  ! (lane, group, degree), filled up with zeros to a whole tile
-      integer :: tiles, pairs, groups, n
-
-      associate (wave => sphere%wavenumbers(m))
-         pairs = (wave%degrees + 1)/2
-         tiles = wave%room/(2*lanes)
-         allocate (functions(lanes, sphere%groups, 2*lanes*tiles), source=0.0_wp)
-         call legendre_functions(m, sphere%truncation + 1, pack(sphere%sine, .true.), pack(sphere%cosine, .true.), &
-                                 functions)
-         wave%first_group = findloc(any(any(abs(functions) > negligible, dim=3), dim=1), .true., dim=1)
-         if (m > 0) wave%first_group = max(wave%first_group, sphere%wavenumbers(m - 1)%first_group)
-         groups = sphere%groups - wave%first_group + 1
-         functions = functions(:, wave%first_group:, :)
-         call store(reshape(functions(:, :, :2*pairs), [lanes, 2*pairs, groups], order=[1, 3, 2]), wave%synthesis)
-         do n = 1, size(functions, 3)
-            functions(:, :, n) = functions(:, :, n)*sphere%weight(:, wave%first_group:)/(2*sphere%longitudes)
-         end do
-         call store(reshape(reshape(functions, [lanes, 2, lanes*groups, tiles], order=[3, 2, 1, 4]), &
-                            [2*lanes, lanes*groups, tiles]), wave%analysis)
-      end associate
-   contains
-      subroutine store(table, storage)
-         real(wp), intent(in) :: table(:, :, :)  !< [1]
-         type(aligned_type), intent(out) :: storage
-
-         call allocate_aligned(storage, shape(table), status)
-         if (status /= status_ok) return
-         storage%values(storage%start:storage%start + size(table, kind=int64) - 1) = reshape(table, [size(table)])
-      end subroutine store
-   end subroutine tabulate
 end module blinova_sphere

@@ -5,6 +5,7 @@ module blinova_transforms
    use blinova_blocks, only: analyse_scalars, analyse_vectors, synthesise_scalars, synthesise_vectors
    use blinova_fft, only: lanes
    use blinova_kinds, only: wp
+   use blinova_rows, only: band_to_rows, rows_to_band
    use blinova_sphere, only: sphere_type
    use blinova_status, only: status_ok
    use blinova_waves, only: waves_type, allocate_waves, waves_to_band, band_to_waves
@@ -28,6 +29,12 @@ module blinova_transforms
    end type workspace_type
 
 contains
+
+   !> It stands first, since gfortran 16 cannot look ahead from an ASSOCIATE.
+   integer function thread()
+      thread = 1
+!$    thread = 1 + omp_get_thread_num()
+   end function thread
 
    subroutine to_grid(sphere, fields, coefficients, grid, workspace, status)
       type(sphere_type), intent(in) :: sphere
@@ -137,11 +144,6 @@ contains
       end do
    end subroutine winds_to_spectral
 
-   integer function thread()
-      thread = 1
-!$    thread = 1 + omp_get_thread_num()
-   end function thread
-
    subroutine prepare(sphere, workspace, status)
       type(sphere_type), intent(in) :: sphere
       type(workspace_type), intent(inout) :: workspace
@@ -200,57 +202,4 @@ contains
          end do
       end associate
    end subroutine rows_to_field
-
-   !> The rows of the grid that a group's lanes stand for, in the north and the south.
-   pure function rows_of(sphere, group) result(rows)
-      type(sphere_type), intent(in) :: sphere
-      integer, intent(in) :: group
-      integer :: rows(lanes, 2)
-
-      integer :: lane
-
-      rows(:, 2) = [(min((group - 1)*lanes + lane, sphere%latitudes/2), lane=1, lanes)]
-      rows(:, 1) = sphere%latitudes + 1 - rows(:, 2)
-   end function rows_of
-
-   pure subroutine band_to_rows(sphere, group, factor, band, grid)
-      type(sphere_type), intent(in) :: sphere
-      integer, intent(in) :: group
-      real(wp), intent(in) :: factor(lanes)                                  !< for each latitude [1]
-      real(wp), intent(in) :: band(lanes, 2, 4, sphere%longitudes/4)                !< [any]
-      real(wp), intent(inout) :: grid(4, sphere%longitudes/4, sphere%latitudes)  !< [as band]
-
-      integer, parameter :: stretch = 32  ! of four longitudes: this much of the band stays in the first cache
-      integer :: rows(lanes, 2), first, half, l, i
-
-      rows = rows_of(sphere, group)
-      do first = 1, size(grid, 2), stretch
-         do half = 1, 2
-            do l = 1, lanes
-               do i = first, min(first + stretch - 1, size(grid, 2))
-                  grid(:, i, rows(l, half)) = factor(l)*band(l, half, :, i)
-               end do
-            end do
-         end do
-      end do
-   end subroutine band_to_rows
-
-   pure subroutine rows_to_band(sphere, group, factor, grid, band)
-      type(sphere_type), intent(in) :: sphere
-      integer, intent(in) :: group
-      real(wp), intent(in) :: factor(lanes)                               !< for each latitude [1]
-      real(wp), intent(in) :: grid(sphere%longitudes, sphere%latitudes)  !< [any]
-      real(wp), intent(out) :: band(lanes, 2, sphere%longitudes)        !< [as grid]
-
-      integer :: rows(lanes, 2), i, l
-
-      rows = rows_of(sphere, group)
-      do i = 1, sphere%longitudes
-         !$omp simd
-         do l = 1, lanes
-            band(l, 1, i) = factor(l)*grid(i, rows(l, 1))
-            band(l, 2, i) = factor(l)*grid(i, rows(l, 2))
-         end do
-      end do
-   end subroutine rows_to_band
 end module blinova_transforms

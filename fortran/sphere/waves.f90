@@ -15,15 +15,15 @@ module blinova_waves
    use blinova_aligned, only: aligned_type, allocate_aligned
    use blinova_fft, only: lanes, fourier_sum
    use blinova_kinds, only: wp
-   use blinova_legendre, only: parts, tile_fields, sum_degrees, sum_latitudes
-   use blinova_sphere, only: sphere_type, wavenumber_type
+   use blinova_legendre, only: parts, sum_degrees, sum_latitudes
+   use blinova_sphere, only: sphere_type
    implicit none(type, external)
    private
    public :: waves_type, allocate_waves, synthesise, analyse, waves_to_band, band_to_waves
 
    type :: waves_type
       integer :: cells = 0           !< groups times fields, made odd so that wavenumbers use different cache sets
-      type(aligned_type) :: storage  !< (lane, part, cell, wavenumber)
+      type(aligned_type) :: storage  !< (lane, part, cell, wavenumber); on the way back, (part, lane, ...)
    end type waves_type
 
 contains
@@ -34,7 +34,7 @@ contains
       type(waves_type), intent(out) :: waves
       integer, intent(inout) :: status
 
-      waves%cells = ior(sphere%groups*(fields + tile_fields - 1), 1)
+      waves%cells = ior(sphere%groups*fields, 1)
       call allocate_aligned(waves%storage, [lanes, parts, waves%cells, sphere%truncation + 1], status)
    end subroutine allocate_waves
 
@@ -47,17 +47,15 @@ contains
       place = waves%storage%start + (int(m, int64)*waves%cells + sphere%groups*(field - 1))*lanes*parts
    end function place
 
-   !> A block of one wavenumber becomes the first fields of `waves`.
+   !> A block of one wavenumber becomes the first fields of `waves`, and is spoilt.
    pure subroutine synthesise(sphere, m, fields, block, waves)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: m, fields
-      real(wp), intent(in) :: block(sphere%wavenumbers(m)%room, 2, fields)  !< zero beyond its degrees [any]
+      real(wp), intent(inout) :: block(sphere%wavenumbers(m)%room, 2, fields)  !< zero beyond its degrees [any]
       type(waves_type), intent(inout) :: waves
 
-      associate (wave => sphere%wavenumbers(m))
-         call synthesise_tiles(sphere%groups, wave, fields, wave%synthesis%values(wave%synthesis%start), block, &
-                               waves%storage%values(place(sphere, waves, m, 1)))
-      end associate
+      call sum_degrees(sphere%wavenumbers(m)%recurrence, sphere%groups, fields, sphere%square, block, &
+                       waves%storage%values(place(sphere, waves, m, 1)))
    end subroutine synthesise
 
    !> The fields of `waves` from `first` on become a block. It has degree T + 1, which a scalar must drop.
@@ -67,59 +65,9 @@ contains
       type(waves_type), intent(in) :: waves
       real(wp), intent(out) :: block(sphere%wavenumbers(m)%room, 2, fields)  !< [any]
 
-      associate (wave => sphere%wavenumbers(m))
-         call analyse_tiles(sphere%groups, wave, fields, wave%analysis%values(wave%analysis%start), &
-                            waves%storage%values(place(sphere, waves, m, first)), block)
-      end associate
+      call sum_latitudes(sphere%wavenumbers(m)%recurrence, sphere%groups, fields, sphere%square, &
+                         waves%storage%values(place(sphere, waves, m, first)), block)
    end subroutine analyse
-
-   !> A last tile that is not full repeats the last field, into spare room.
-   pure subroutine synthesise_tiles(groups, wave, fields, table, block, waves)
-      integer, intent(in) :: groups, fields
-      type(wavenumber_type), intent(in) :: wave
-      real(wp), intent(in) :: table(lanes, 2, (wave%degrees + 1)/2, wave%first_group:groups)  !< [1]
-      real(wp), intent(in) :: block(2*wave%room, fields)                                      !< [any]
-      real(wp), intent(inout) :: waves(lanes, parts, groups, fields + tile_fields - 1)        !< [as block]
-
-      integer :: f, g
-
-      do f = 1, fields, tile_fields
-         do g = wave%first_group, groups
-            call sum_degrees(wave%room, size(table, 3), table(:, :, :, g), block(:, f), &
-                             block(:, min(f + 1, fields)), block(:, min(f + 2, fields)), waves(:, :, g, f), &
-                             waves(:, :, g, f + 1), waves(:, :, g, f + 2))
-         end do
-      end do
-   end subroutine synthesise_tiles
-
-   pure subroutine analyse_tiles(groups, wave, fields, table, waves, block)
-      integer, intent(in) :: groups, fields
-      type(wavenumber_type), intent(in) :: wave
-      real(wp), intent(in) :: table(lanes, 2, lanes, wave%first_group:groups, wave%room/(2*lanes))  !< [1]
-      real(wp), intent(in) :: waves(lanes, parts, groups, fields)                                  !< [any]
-      real(wp), intent(out) :: block(2, lanes, wave%room/(2*lanes), 2, fields)                     !< [as waves]
-
-      real(wp) :: tile(lanes, parts, 0:tile_fields - 1)
-      integer :: f, t, i, l
-
-      associate (g => wave%first_group)
-         do f = 1, fields, tile_fields
-            do t = 1, size(block, 3)
-               call sum_latitudes(size(table, 4), table(:, :, :, :, t), waves(1, 1, g, f), &
-                                  waves(1, 1, g, min(f + 1, fields)), waves(1, 1, g, min(f + 2, fields)), tile)
-               do i = 0, min(tile_fields - 1, fields - f)
-                  !$omp simd
-                  do l = 1, lanes
-                     block(1, l, t, 1, f + i) = tile(l, 1, i)
-                     block(2, l, t, 1, f + i) = tile(l, 3, i)
-                     block(1, l, t, 2, f + i) = tile(l, 2, i)
-                     block(2, l, t, 2, f + i) = tile(l, 4, i)
-                  end do
-               end do
-            end do
-         end do
-      end associate
-   end subroutine analyse_tiles
 
    pure subroutine waves_to_band(sphere, waves, group, field, band, work)
       type(sphere_type), intent(in) :: sphere
@@ -129,7 +77,7 @@ contains
       real(wp), intent(out) :: work(lanes, 2, sphere%longitudes)  !< scratch [as band]
 
       call join_hemispheres(waves%cells, group + sphere%groups*(field - 1), sphere%top_wavenumber(group), &
-                            sphere%longitudes, waves%storage%values(waves%storage%start), work)
+                            sphere%longitudes, sphere%sine(:, group), waves%storage%values(waves%storage%start), work)
       call fourier_sum(sphere%fft, work, band)
    end subroutine waves_to_band
 
@@ -142,27 +90,29 @@ contains
 
       call fourier_sum(sphere%fft, band, work)
       call part_hemispheres(waves%cells, group + sphere%groups*(field - 1), sphere%top_wavenumber(group), &
-                            sphere%longitudes, work, waves%storage%values(waves%storage%start))
+                            sphere%longitudes, sphere%sine(:, group), sphere%weight(:, group)/(2*sphere%longitudes), &
+                            work, waves%storage%values(waves%storage%start))
    end subroutine band_to_waves
 
    !> The Fourier coefficients of north + i south.
-   pure subroutine join_hemispheres(cells, cell, top, points, waves, z)
+   pure subroutine join_hemispheres(cells, cell, top, points, sine, waves, z)
       integer, intent(in) :: cells, cell, top, points
+      real(wp), intent(in) :: sine(lanes)                        !< of the latitudes [1]
       real(wp), intent(in) :: waves(lanes, parts, cells, 0:top)  !< [any]
       real(wp), intent(out) :: z(lanes, 2, 0:points - 1)         !< [as waves]
 
       real(wp) :: north_re, north_im, south_re, south_im
       integer :: m, l
 
-      z(:, 1, 0) = waves(:, 1, cell, 0) + waves(:, 3, cell, 0)
-      z(:, 2, 0) = waves(:, 1, cell, 0) - waves(:, 3, cell, 0)
+      z(:, 1, 0) = waves(:, 1, cell, 0) + sine*waves(:, 2, cell, 0)
+      z(:, 2, 0) = waves(:, 1, cell, 0) - sine*waves(:, 2, cell, 0)
       do m = 1, top
          !$omp simd
          do l = 1, lanes
-            north_re = waves(l, 1, cell, m) + waves(l, 3, cell, m)
-            north_im = waves(l, 2, cell, m) + waves(l, 4, cell, m)
-            south_re = waves(l, 1, cell, m) - waves(l, 3, cell, m)
-            south_im = waves(l, 2, cell, m) - waves(l, 4, cell, m)
+            north_re = waves(l, 1, cell, m) + sine(l)*waves(l, 2, cell, m)
+            north_im = waves(l, 3, cell, m) + sine(l)*waves(l, 4, cell, m)
+            south_re = waves(l, 1, cell, m) - sine(l)*waves(l, 2, cell, m)
+            south_im = waves(l, 3, cell, m) - sine(l)*waves(l, 4, cell, m)
             z(l, 1, m) = north_re - south_im
             z(l, 2, m) = south_re + north_im
             z(l, 1, points - m) = north_re + south_im
@@ -172,12 +122,13 @@ contains
       z(:, :, top + 1:points - top - 1) = 0.0_wp
    end subroutine join_hemispheres
 
-   !> North plus south and north minus south, from the Fourier sums of north + i south; both are too large by
-   !> twice the number of points, which the table of the analysis divides out.
-   pure subroutine part_hemispheres(cells, cell, top, points, z, waves)
+   !> North plus south and north minus south, from the Fourier sums of north + i south. Both come out too large by
+   !> twice the number of points, which `weight` must divide out.
+   pure subroutine part_hemispheres(cells, cell, top, points, sine, weight, z, waves)
       integer, intent(in) :: cells, cell, top, points
+      real(wp), intent(in) :: sine(lanes), weight(lanes)            !< of the latitudes [1]
       real(wp), intent(in) :: z(lanes, 2, 0:points - 1)             !< [any]
-      real(wp), intent(inout) :: waves(lanes, parts, cells, 0:top)  !< [as z]
+      real(wp), intent(inout) :: waves(parts, lanes, cells, 0:top)  !< [as z]
 
       real(wp) :: north_re, north_im, south_re, south_im
       integer :: m, opposite, l
@@ -190,10 +141,10 @@ contains
             north_im = z(l, 2, opposite) - z(l, 2, m)
             south_re = z(l, 2, opposite) + z(l, 2, m)
             south_im = z(l, 1, m) - z(l, 1, opposite)
-            waves(l, 1, cell, m) = north_re + south_re
-            waves(l, 2, cell, m) = north_im + south_im
-            waves(l, 3, cell, m) = north_re - south_re
-            waves(l, 4, cell, m) = north_im - south_im
+            waves(1, l, cell, m) = weight(l)*(north_re + south_re)
+            waves(2, l, cell, m) = sine(l)*weight(l)*(north_re - south_re)
+            waves(3, l, cell, m) = weight(l)*(north_im + south_im)
+            waves(4, l, cell, m) = sine(l)*weight(l)*(north_im - south_im)
          end do
       end do
    end subroutine part_hemispheres

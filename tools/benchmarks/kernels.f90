@@ -3,7 +3,7 @@
 program kernels
    use, intrinsic :: iso_c_binding
    use blinova_aligned, only: aligned_type, allocate_aligned
-   use blinova_fft, only: fourier_sum
+   use blinova_fft, only: fourier_sum, lanes
    use blinova_kinds, only: wp
    use blinova_sphere, only: make_sphere, sphere_type
    use blinova_waves, only: allocate_waves, analyse, synthesise, waves_type
@@ -23,15 +23,15 @@ program kernels
       call make_sphere(truncations(i), sphere, status)
       n = sphere%longitudes
       call allocate_waves(sphere, fields, waves, status)
-      call allocate_aligned(band, [8, n], status)
-      call allocate_aligned(work, [8, n], status)
+      call allocate_aligned(band, [2*lanes, n], status)
+      call allocate_aligned(work, [2*lanes, n], status)
       call allocate_aligned(block, [sphere%wavenumbers(0)%room, 2, fields], status)
       call allocate_aligned(table, [sphere%size + 2*n, n/4], status)
       ! FFTW gets the same saving as ours, two real rows as one complex, and its best layout, a row at a time.
-      call c_f_pointer(fftw_alloc_complex(4_c_size_t*n), x, [4*n])
-      call c_f_pointer(fftw_alloc_complex(4_c_size_t*n), y, [4*n])
-      forward = fftw_plan_many_dft(1, [n], 4, x, [n], 1, n, y, [n], 1, n, FFTW_FORWARD, FFTW_PATIENT)
-      backward = fftw_plan_many_dft(1, [n], 4, y, [n], 1, n, x, [n], 1, n, FFTW_BACKWARD, FFTW_PATIENT)
+      call c_f_pointer(fftw_alloc_complex(int(lanes*n, c_size_t)), x, [lanes*n])
+      call c_f_pointer(fftw_alloc_complex(int(lanes*n, c_size_t)), y, [lanes*n])
+      forward = fftw_plan_many_dft(1, [n], lanes, x, [n], 1, n, y, [n], 1, n, FFTW_FORWARD, FFTW_PATIENT)
+      backward = fftw_plan_many_dft(1, [n], lanes, y, [n], 1, n, x, [n], 1, n, FFTW_BACKWARD, FFTW_PATIENT)
       x = 0.0_wp
       band%values = 0.0_wp
       block%values = 0.0_wp
@@ -76,17 +76,17 @@ contains
       end do
    end subroutine by_tiles
 
-   !> The same work: a product for each wavenumber and parity, with the same polar latitudes skipped.
+   !> The same work: a product with a stored table for each wavenumber and parity, and the same polar latitudes skipped.
    subroutine by_blas()
       integer :: direction, m, parity, rows, pairs, at, from
 
       do direction = 1, 2
          at = int(table%start)
          do m = 0, sphere%truncation
-            rows = 4*(sphere%groups - sphere%wavenumbers(m)%first_group + 1)
+            rows = lanes*(sphere%groups - sphere%wavenumbers(m)%recurrence%first_group + 1)
             pairs = (sphere%wavenumbers(m)%degrees + 1)/2
             do parity = 0, 1
-               from = int(waves%storage%start) + (2*m + parity)*8*sphere%groups*fields
+               from = int(waves%storage%start) + (2*m + parity)*2*lanes*sphere%groups*fields
                if (direction == 1) call dgemm("n", "n", rows, 2*fields, pairs, 1.0_wp, table%values(at), rows, &
                                               block%values(block%start), pairs, 0.0_wp, waves%storage%values(from), rows)
                if (direction == 2) call dgemm("t", "n", pairs, 2*fields, rows, 1.0_wp, table%values(at), rows, &

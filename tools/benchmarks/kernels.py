@@ -1,4 +1,4 @@
-"""Our Fourier sums beside FFTW, and our Legendre sums beside OpenBLAS. Needs both libraries, and AVX2."""
+"""Our Fourier sums beside FFTW, and our Legendre sums beside OpenBLAS. Needs both libraries."""
 
 import re
 import subprocess
@@ -8,13 +8,19 @@ from pathlib import Path
 import numpy as np
 from timing import Timing
 
+from blinova.kernels.library import BUILD, LANES
+
 ROOT = Path(__file__).resolve().parents[2]
-MODULES = {"base": "kinds status constants aligned", "sphere": "gauss fft legendre sphere waves"}
+MODULES = {
+    "base": "kinds status constants aligned",
+    "sphere": f"lanes_{LANES} gauss fft recurrence legendre sphere waves",
+}
+PROCESSORS = {"plain": [], "avx2": ["-march=x86-64-v3"], "avx512": ["-march=x86-64-v4", "-mprefer-vector-width=512"]}
 
 if __name__ == "__main__":
     flags = re.findall(r"'(-fno-[a-z-]+)'", (ROOT / "meson.build").read_text())
     sources = [ROOT / f"fortran/{folder}/{name}.f90" for folder, names in MODULES.items() for name in names.split()]
-    compiler = ["gfortran", "-O3", "-march=x86-64-v3", "-fopenmp", "-I/usr/include", *flags]
+    compiler = ["gfortran", "-O3", *PROCESSORS[BUILD], "-fopenmp", "-I/usr/include", *flags]
     with tempfile.TemporaryDirectory() as folder:
         program = Path(__file__).resolve().with_suffix(".f90")
         subprocess.run([*compiler, *sources, program, "-lfftw3", "-lopenblas"], cwd=folder, check=True)

@@ -8,10 +8,10 @@ module blinova_leapfrog
    use blinova_blocks, only: from_block
    use blinova_columns, only: clock_type
    use blinova_core, only: core_type, heating_columns, heating_none, inputs_of, outputs_of, state_type
-   use blinova_fft, only: lanes
    use blinova_gravity_waves, only: prepare_implicit
    use blinova_harmonics, only: block_type, make_block, plan_type, send_to_grid, step_block
    use blinova_kinds, only: wp
+   use blinova_recurrence, only: tile_degrees
    use blinova_sphere, only: sphere_type
    use blinova_status, only: status_blew_up, status_ok
    use blinova_waves, only: allocate_waves, waves_type
@@ -145,7 +145,7 @@ contains
          return
       end if
       clock = clock_of(state, run%step)
-      top = sphere%truncation + 2*lanes
+      top = sphere%truncation + tile_degrees
       if (abs(clock%step - 2.0_wp*run%plan%implicit%half) > 0.0_wp) then
          call prepare_implicit(core, top, clock%step, run%plan%implicit)
       end if

@@ -23,11 +23,22 @@ OK, BAD_ARGUMENT, NO_MEMORY, BLEW_UP, NOT_CONVERGED = range(5)
 MOST_THREADS = 256
 
 
-def _choose_build() -> str:
+# What each build asks of the processor, in NumPy's names; the fastest is last.
+_NEEDS = {"plain": [], "avx2": ["AVX2", "FMA3"], "avx512": ["AVX512F", "AVX512CD", "AVX512BW", "AVX512DQ", "AVX512VL"]}
+
+
+def usable_builds() -> list[str]:
+    """Those that were compiled and that this processor can run."""
     features = importlib.import_module("numpy._core._multiarray_umath").__cpu_features__
-    usable = ["plain"]
-    if features.get("AVX2") and features.get("FMA3") and importlib.util.find_spec("blinova.kernels._avx2"):
-        usable.append("avx2")
+    return [
+        build
+        for build, needs in _NEEDS.items()
+        if all(map(features.get, needs)) and importlib.util.find_spec(f"blinova.kernels._{build}")
+    ]
+
+
+def _choose_build() -> str:
+    usable = usable_builds()
     build = os.environ.get("BLINOVA_KERNELS") or usable[-1]
     if build not in usable:
         raise InputError(f"BLINOVA_KERNELS is '{build}', but this machine can run only: {', '.join(usable)}.")
@@ -61,6 +72,8 @@ class _Trapping:
 BUILD = _choose_build()
 _extension = importlib.import_module(f"blinova.kernels._{BUILD}")
 TRAPS = bool(_extension.runtime.is_checked()) and (platform.system(), platform.machine()) == ("Linux", "x86_64")
+LANES = int(_extension.runtime.get_lanes())
+"""The latitudes that this build keeps in a vector register."""
 
 
 def bridge(name: str) -> Any:

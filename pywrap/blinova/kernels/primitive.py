@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from blinova.kernels.library import BLEW_UP, Array, Handle, bridge, check
+from blinova.kernels.library import BLEW_UP, LANES, Array, Handle, bridge, check
 from blinova.kernels.physics import FLUXES, GROUND, MOST_LEVELS, by_name, in_order
 from blinova.kernels.sphere import Spectrum, Sphere
 
@@ -78,7 +78,8 @@ class Primitive:
         }
         self._forcing = np.zeros((FIRST_TRACER * count, sphere.size), complex)
         # The row of the grid that each row of each band stands for.
-        south = np.minimum(np.arange(-(-sphere.shape[0] // 8) * 4), sphere.shape[0] // 2 - 1).reshape(-1, 4)
+        half = sphere.shape[0] // 2
+        south = np.minimum(np.arange(half + -half % LANES), half - 1).reshape(-1, LANES)
         self._rows = np.hstack([sphere.shape[0] - 1 - south, south])
 
     @property
@@ -121,7 +122,7 @@ class Primitive:
 
     def _on_grid(self, bands: Array) -> Array:
         grid = np.empty((*self.sphere.shape, bands.shape[1]))
-        grid[self._rows] = bands.reshape(*bands.shape[:2], -1, 8).transpose(0, 3, 2, 1)
+        grid[self._rows] = bands.reshape(*bands.shape[:2], -1, 2 * LANES).transpose(0, 3, 2, 1)
         return grid
 
     def advance(self, steps: int, step_seconds: float, *, adiabatic: bool = False) -> int:
