@@ -8,7 +8,7 @@ module blinova_mesh
    use blinova_kinds, only: wp
    implicit none(type, external)
    private
-   public :: mesh_type, make_mesh, layer_thickness, complete_row
+   public :: mesh_type, make_mesh, add_logarithms, complete_row, row_sum
 
    type :: mesh_type
       type(constants_type) :: constants
@@ -57,45 +57,47 @@ contains
       mesh%curvature = tan(latitude)/constants%radius
    end function make_mesh
 
-   pure subroutine layer_thickness(mesh, k, row, thickness)
+   !> To be called when the surface pressure has changed, before `complete_row`.
+   pure subroutine add_logarithms(mesh, row)
       type(mesh_type), intent(in) :: mesh
-      integer, intent(in) :: k
-      real(wp), intent(in) :: row(0:mesh%nx + 1, mesh%fields)  !< [various]
-      real(wp), intent(out) :: thickness(0:mesh%nx + 1)        !< [Pa]
+      real(wp), intent(inout) :: row(0:mesh%nx + 1, mesh%fields)  !< [various]
 
-      if (k < mesh%nz) then
-         thickness = mesh%interfaces(k) - mesh%interfaces(k - 1)
-      else
-         thickness = row(:, mesh%ps) - mesh%interfaces(k - 1)
-      end if
-   end subroutine layer_thickness
+      real(wp) :: ratio
+      integer :: i, first
+
+      first = merge(1, 0, mesh%periodic)
+      !$omp simd private(ratio)
+      do i = first, mesh%nx + 1 - first
+         ratio = max(1.0_wp, row(i, mesh%ps)/mesh%interfaces(mesh%nz - 1))
+         row(i, mesh%log_depth) = log(ratio)
+         row(i, mesh%log_level) = log(0.5_wp*(1.0_wp + ratio))
+      end do
+   end subroutine add_logarithms
 
    !> Add the hydrostatic geopotential, which is zero at the ground, and the periodic columns.
    pure subroutine complete_row(mesh, row)
       type(mesh_type), intent(in) :: mesh
       real(wp), intent(inout) :: row(0:mesh%nx + 1, mesh%fields)  !< [various]
 
-      real(wp) :: ratio, r, rise
-      integer :: i, k, n, first, last
+      real(wp) :: r, rise
+      integer :: i, k, n, first, last, t, z
 
       n = mesh%nz
       r = mesh%constants%gas_constant
       first = merge(1, 0, mesh%periodic)
       last = mesh%nx + 1 - first
-      !$omp simd private(ratio)
+      t = mesh%t
+      z = mesh%geopotential
+      !$omp simd
       do i = first, last
-         ratio = max(1.0_wp, row(i, mesh%ps)/mesh%interfaces(n - 1))
-         row(i, mesh%log_depth) = log(ratio)
-         row(i, mesh%log_level) = log(0.5_wp*(1.0_wp + ratio))
-         row(i, mesh%geopotential + n) = r*row(i, mesh%t + n)*(row(i, mesh%log_depth) - row(i, mesh%log_level))
+         row(i, z + n) = r*row(i, t + n)*(row(i, mesh%log_depth) - row(i, mesh%log_level))
+         row(i, z + n - 1) = r*(row(i, t + n)*row(i, mesh%log_depth) + row(i, t + n - 1)*mesh%drops(n - 1))
       end do
-      do k = n - 1, 1, -1
-         !$omp simd private(rise)
+      do k = n - 2, 1, -1
+         rise = mesh%depths(k + 1) - mesh%drops(k + 1)
+         !$omp simd
          do i = first, last
-            rise = merge(row(i, mesh%log_level), mesh%depths(min(k + 1, n - 1)) - mesh%drops(min(k + 1, n - 1)), &
-                         k == n - 1)
-            row(i, mesh%geopotential + k) = row(i, mesh%geopotential + k + 1) &
-                                            + r*(row(i, mesh%t + k + 1)*rise + row(i, mesh%t + k)*mesh%drops(k))
+            row(i, z + k) = row(i, z + k + 1) + r*(row(i, t + k + 1)*rise + row(i, t + k)*mesh%drops(k))
          end do
       end do
       if (.not. mesh%periodic) return
@@ -104,4 +106,19 @@ contains
          row(mesh%nx + 1, k) = row(1, k)
       end do
    end subroutine complete_row
+
+   !> Four running sums fill a vector, and need not wait for each other as the terms of SUM do.
+   pure real(wp) function row_sum(n, x)
+      integer, intent(in) :: n
+      real(wp), intent(in) :: x(n)  !< [any]
+
+      real(wp) :: sums(4)
+      integer :: i
+
+      sums = 0.0_wp
+      do i = 4, n, 4
+         sums = sums + x(i - 3:i)
+      end do
+      row_sum = (sums(1) + sums(2)) + (sums(3) + sums(4)) + sum(x(n - mod(n, 4) + 1:))
+   end function row_sum
 end module blinova_mesh

@@ -3,7 +3,7 @@ module blinova_sources
    use blinova_block, only: flux_count
    use blinova_columns, only: clock_type, step_columns
    use blinova_kinds, only: wp
-   use blinova_mesh, only: mesh_type
+   use blinova_mesh, only: mesh_type, row_sum
    use blinova_physics_settings, only: physics_type
    implicit none(type, external)
    private
@@ -28,15 +28,15 @@ contains
       do k = 1, n - 1
          columns%half_pressure(:, k + 1) = mesh%interfaces(k)
          columns%pressure(:, k) = 0.5_wp*(mesh%interfaces(k - 1) + mesh%interfaces(k))
-         columns%exner(:, k) = exner(mesh, columns%pressure(1, k))
+         columns%exner(:, k) = exner(mesh, log(1.0e-5_wp*columns%pressure(1, k)))
       end do
    end subroutine make_columns
 
-   elemental real(wp) function exner(mesh, pressure)
+   elemental real(wp) function exner(mesh, log_pressure)
       type(mesh_type), intent(in) :: mesh
-      real(wp), intent(in) :: pressure  !< [Pa]
+      real(wp), intent(in) :: log_pressure  !< ln(p / 1000 hPa) [1]
 
-      exner = exp(mesh%constants%gas_constant/mesh%constants%heat_capacity*log(1.0e-5_wp*pressure))
+      exner = exp(mesh%constants%gas_constant/mesh%constants%heat_capacity*log_pressure)
    end function exner
 
    pure subroutine apply_physics(mesh, physics, clock, boundary, columns, ground, summed, row)
@@ -55,7 +55,7 @@ contains
       nx = mesh%nx
       columns%half_pressure(:, n + 1) = row(1:nx, mesh%ps)
       columns%pressure(:, n) = 0.5_wp*(mesh%interfaces(n - 1) + row(1:nx, mesh%ps))
-      columns%exner(:, n) = exner(mesh, columns%pressure(:, n))
+      columns%exner(:, n) = exner(mesh, row(1:nx, mesh%log_level) + log(1.0e-5_wp*mesh%interfaces(n - 1)))
       columns%air(:, :) = row(1:nx, :mesh%prognostic)
       columns%air(:, mesh%ps) = 0.0_wp
       call step_columns(physics, clock, columns%half_pressure, columns%pressure, columns%exner, boundary, ground, &
@@ -63,7 +63,7 @@ contains
                         columns%air(:, mesh%t + 1:mesh%t + n), columns%air(:, mesh%q + 1:mesh%q + n), columns%flux)
       row(1:nx, :mesh%prognostic) = row(1:nx, :mesh%prognostic) + clock%step*columns%air
       summed = summed + clock%step*columns%flux
-      if (any(row(1:nx, mesh%q + 1:mesh%q + n) < -1.0e-15_wp)) then
+      if (count(row(1:nx, mesh%q + 1:mesh%q + n) < -1.0e-15_wp) > 0) then
          call fill_along_row(columns%half_pressure, row(1:nx, mesh%q + 1:mesh%q + n))
       end if
    end subroutine apply_physics
@@ -87,22 +87,23 @@ contains
       type(mesh_type), intent(in) :: mesh
       real(wp), intent(in) :: row(0:mesh%nx + 1, mesh%fields)  !< [various]
 
-      real(wp) :: top, bottom, lowest
+      real(wp) :: column(mesh%nx), top, bottom, lowest
       integer :: i, k
 
-      energy = 0.0_wp
+      column = 0.0_wp
       do k = 1, mesh%nz
          lowest = merge(1.0_wp, 0.0_wp, k == mesh%nz)
          top = mesh%interfaces(k - 1)
          bottom = (1.0_wp - lowest)*mesh%interfaces(min(k, mesh%nz - 1))
-         !$omp simd reduction(+:energy)
+         !$omp simd
          do i = 1, mesh%nx
-            energy = energy + (bottom + lowest*row(i, mesh%ps) - top)*( &
-                     mesh%constants%heat_capacity*row(i, mesh%t + k) + mesh%constants%latent_heat*row(i, mesh%q + k) &
-                     + 0.5_wp*(row(i, mesh%u + k)**2 + row(i, mesh%v + k)**2))
+            column(i) = column(i) + (bottom - top + lowest*row(i, mesh%ps))*( &
+                        mesh%constants%heat_capacity*row(i, mesh%t + k) &
+                        + mesh%constants%latent_heat*row(i, mesh%q + k) &
+                        + 0.5_wp*(row(i, mesh%u + k)**2 + row(i, mesh%v + k)**2))
          end do
       end do
-      energy = energy/(mesh%nx*mesh%constants%gravity)
+      energy = row_sum(mesh%nx, column)/(mesh%nx*mesh%constants%gravity)
    end function row_energy
 
    !> Winds below 400 m/s, temperatures from 100 to 500 K, and a lowest layer of at least 10 hPa.

@@ -11,7 +11,7 @@ module blinova_stepping
    use blinova_fft, only: lanes
    use blinova_horizontal_diffusion, only: diffuse, find_diffusivity
    use blinova_kinds, only: wp
-   use blinova_mesh, only: complete_row, mesh_type
+   use blinova_mesh, only: add_logarithms, complete_row, mesh_type
    use blinova_physics_settings, only: physics_type
    use blinova_polar_filter, only: filter_tendencies, filter_type
    use blinova_sources, only: apply_physics, columns_type, is_sound, make_columns, row_energy
@@ -87,6 +87,7 @@ contains
       integer :: j
 
       do j = 0, grid%mesh%ny + 1
+         call add_logarithms(grid%mesh, grid%x(:, :, j))
          call complete_row(grid%mesh, grid%x(:, :, j))
       end do
    end subroutine complete_state
@@ -166,6 +167,7 @@ contains
       real(wp), intent(inout) :: row(0:mesh%nx + 1, mesh%fields)  !< [various]
 
       if (.not. mesh%periodic) row(::mesh%nx + 1, :) = old(::mesh%nx + 1, :)
+      call add_logarithms(mesh, row)
       call complete_row(mesh, row)
    end subroutine finish_row
 
@@ -174,18 +176,12 @@ contains
       type(work_type), intent(inout) :: work
       type(grid_type), intent(inout) :: grid
 
-      integer :: k
-
       associate (mesh => grid%mesh, n => grid%mesh%nx, ps => grid%mesh%ps, last => grid%mesh%prognostic)
          call find_tendencies(mesh, j, grid%guess(:, :, j - 1:j + 1), work)
          work%rate(:, :ps) = grid%next(1:n, :ps, j) + w1*work%advection(:, :ps) + w2*work%rate(:, :ps)
          call carry_water(j, grid, work)
          call filter_tendencies(grid%filter, mesh, j, work%waves, work%rate)
-         grid%next(1:n, :ps, j) = grid%x(1:n, :ps, j) + grid%step*work%rate(:, :ps)
-         do k = 1, mesh%nz - 1
-            grid%next(1:n, ps + k, j) = grid%x(1:n, ps + k, j) &
-                                        + grid%step*work%rate(:, ps + k)*work%old_flow%inverse(:, k)
-         end do
+         grid%next(1:n, :last - 1, j) = grid%x(1:n, :last - 1, j) + grid%step*work%rate(:, :last - 1)
          grid%next(1:n, last, j) = grid%x(1:n, last, j) &
                                    + grid%step*(work%rate(:, last) - grid%x(1:n, last, j)*work%rate(:, ps)) &
                                    /max(1.0_wp, grid%next(1:n, ps, j) - mesh%interfaces(mesh%nz - 1))
@@ -193,8 +189,8 @@ contains
       end associate
    end subroutine correct
 
-   !> The tendency of water times thickness. It is carried by the very mass fluxes that change the surface pressure,
-   !> weighted by w2, so that it is conserved to rounding and a uniform humidity stays uniform.
+   !> The tendency of water, in the lowest layer times its thickness. It is carried by the very mass fluxes that change
+   !> the surface pressure, weighted by w2, so that it is conserved to rounding and a uniform humidity stays uniform.
    pure subroutine carry_water(j, grid, work)
       integer, intent(in) :: j
       type(grid_type), intent(in) :: grid
@@ -207,8 +203,8 @@ contains
          work%water(:, top:last, :) = (1.0_wp - w1)*grid%x(:, top:last, j - 1:j + 1) &
                                       + w1*grid%guess(:, top:last, j - 1:j + 1)
          call advect(mesh, work%old_flow, work%water, mesh%q, work%rate(:, top:))
-         work%rate(:, top:) = work%rate(:, top:)/work%old_flow%inverse
-         work%rate(:, last) = work%rate(:, last) + work%water(1:n, last, 0)*work%old_flow%down(:, nz)
+         work%rate(:, last) = work%rate(:, last)*(grid%x(1:n, mesh%ps, j) - mesh%interfaces(nz - 1)) &
+                              + work%water(1:n, last, 0)*work%old_flow%down(:, nz)
       end associate
    end subroutine carry_water
 
@@ -228,7 +224,7 @@ contains
       before = row_energy(grid%mesh, grid%x(:, :, j))
       after = row_energy(grid%mesh, grid%next(:, :, j))
       call diffuse(grid%mesh, j, grid%step, grid%next(:, :, j - 1:j + 1), grid%guess(:, :, j - 1:j + 1), &
-                   work%flow%thickness, grid%x(:, :, j))
+                   grid%x(:, :, j))
       grid%gained(:, j) = grid%gained(:, j) + [after - before, row_energy(grid%mesh, grid%x(:, :, j)) - after]
       if (grid%has_physics) then
          call apply_physics(grid%mesh, grid%physics, clock_type(elapsed, grid%step, grid%step), &

@@ -7,7 +7,7 @@
 !> `rows` is a state's row with its southern and northern neighbours.
 module blinova_tendencies
    use blinova_kinds, only: wp
-   use blinova_mesh, only: layer_thickness, mesh_type
+   use blinova_mesh, only: mesh_type
    implicit none(type, external)
    private
    public :: flow_type, make_flow, find_flow, blend_flow, advect, adjust
@@ -17,7 +17,6 @@ module blinova_tendencies
       real(wp), allocatable :: east(:, :)                !< (0:nx, nz)
       real(wp), allocatable :: north(:, :), south(:, :)  !< (nx, nz), both positive northward
       real(wp), allocatable :: down(:, :)                !< (nx, 0:nz): omega at the interfaces, then dps/dt
-      real(wp), allocatable :: thickness(:, :)           !< (0:nx+1, -1:1): room for one layer's [Pa]
       real(wp), allocatable :: inverse(:, :)             !< (nx, nz): of each layer's thickness [Pa-1]
    end type flow_type
 
@@ -27,9 +26,13 @@ contains
       type(mesh_type), intent(in) :: mesh
       type(flow_type), intent(out) :: flow
 
+      integer :: k
+
       allocate (flow%east(0:mesh%nx, mesh%nz), flow%north(mesh%nx, mesh%nz), flow%south(mesh%nx, mesh%nz), &
-                flow%down(mesh%nx, 0:mesh%nz), flow%thickness(0:mesh%nx + 1, -1:1), flow%inverse(mesh%nx, mesh%nz), &
-                source=0.0_wp)
+                flow%down(mesh%nx, 0:mesh%nz), flow%inverse(mesh%nx, mesh%nz), source=0.0_wp)
+      do k = 1, mesh%nz - 1
+         flow%inverse(:, k) = 1.0_wp/(mesh%interfaces(k) - mesh%interfaces(k - 1))
+      end do
    end subroutine make_flow
 
    pure subroutine find_flow(mesh, j, rows, flow)
@@ -38,30 +41,62 @@ contains
       real(wp), intent(in) :: rows(0:mesh%nx + 1, mesh%fields, -1:1)  !< [various]
       type(flow_type), intent(inout) :: flow
 
-      integer :: i, k, side, u, v
+      real(wp) :: m, east, north, south
+      integer :: i, k, u, v
 
-      associate (m => flow%thickness)
-         do k = 1, mesh%nz
-            u = mesh%u + k
-            v = mesh%v + k
-            do side = -1, 1
-               call layer_thickness(mesh, k, rows(:, :, side), flow%thickness(:, side))
-            end do
-            !$omp simd
-            do i = 0, mesh%nx
-               flow%east(i, k) = 0.5_wp*mesh%over_dx(j)*(m(i, 0)*rows(i, u, 0) + m(i + 1, 0)*rows(i + 1, u, 0))
-            end do
-            !$omp simd
-            do i = 1, mesh%nx
-               flow%north(i, k) = 0.5_wp*mesh%north(j)*(m(i, 0)*rows(i, v, 0) + m(i, 1)*rows(i, v, 1))
-               flow%south(i, k) = 0.5_wp*mesh%south(j)*(m(i, -1)*rows(i, v, -1) + m(i, 0)*rows(i, v, 0))
-               flow%down(i, k) = flow%down(i, k - 1) &
-                                 - (flow%east(i, k) - flow%east(i - 1, k) + flow%north(i, k) - flow%south(i, k))
-               flow%inverse(i, k) = 1.0_wp/m(i, 0)
-            end do
+      do k = 1, mesh%nz - 1
+         u = mesh%u + k
+         v = mesh%v + k
+         m = mesh%interfaces(k) - mesh%interfaces(k - 1)
+         east = 0.5_wp*m*mesh%over_dx(j)
+         north = 0.5_wp*m*mesh%north(j)
+         south = 0.5_wp*m*mesh%south(j)
+         flow%east(0, k) = east*(rows(0, u, 0) + rows(1, u, 0))
+         !$omp simd
+         do i = 1, mesh%nx
+            flow%east(i, k) = east*(rows(i, u, 0) + rows(i + 1, u, 0))
+            flow%north(i, k) = north*(rows(i, v, 0) + rows(i, v, 1))
+            flow%south(i, k) = south*(rows(i, v, -1) + rows(i, v, 0))
          end do
-      end associate
+      end do
+      call find_lowest_flow(mesh, j, rows, flow)
+      do k = 1, mesh%nz
+         !$omp simd
+         do i = 1, mesh%nx
+            flow%down(i, k) = flow%down(i, k - 1) &
+                              - (flow%east(i, k) - flow%east(i - 1, k) + flow%north(i, k) - flow%south(i, k))
+         end do
+      end do
    end subroutine find_flow
+
+   !> The thickness of the lowest layer follows the surface pressure.
+   pure subroutine find_lowest_flow(mesh, j, x, flow)
+      type(mesh_type), intent(in) :: mesh
+      integer, intent(in) :: j
+      real(wp), intent(in) :: x(0:mesh%nx + 1, mesh%fields, -1:1)  !< [various]
+      type(flow_type), intent(inout) :: flow
+
+      real(wp) :: top, m
+      integer :: i, n, u, v, ps
+
+      n = mesh%nz
+      u = mesh%u + n
+      v = mesh%v + n
+      ps = mesh%ps
+      top = mesh%interfaces(n - 1)
+      !$omp simd
+      do i = 0, mesh%nx
+         flow%east(i, n) = 0.5_wp*mesh%over_dx(j)*((x(i, ps, 0) - top)*x(i, u, 0) &
+                                                   + (x(i + 1, ps, 0) - top)*x(i + 1, u, 0))
+      end do
+      !$omp simd private(m)
+      do i = 1, mesh%nx
+         m = x(i, ps, 0) - top
+         flow%north(i, n) = 0.5_wp*mesh%north(j)*(m*x(i, v, 0) + (x(i, ps, 1) - top)*x(i, v, 1))
+         flow%south(i, n) = 0.5_wp*mesh%south(j)*(m*x(i, v, 0) + (x(i, ps, -1) - top)*x(i, v, -1))
+         flow%inverse(i, n) = 1.0_wp/m
+      end do
+   end subroutine find_lowest_flow
 
    !> Move the fluxes of `flow` by `weight` of the way to those of `other`.
    pure subroutine blend_flow(weight, other, flow)
