@@ -6,6 +6,7 @@ in one four-byte word. The values are written first and the count after, so a re
 
 import os
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
 import netCDF4
@@ -51,30 +52,32 @@ class Series:
                 for name, variable in file.variables.items()
                 if variable.dimensions[:1] == ("time",)
             }
-        self._commit(b"", count)
+        self._commit((), count)
 
     @classmethod
     def create(cls, path: Path, first: xr.Dataset) -> "Series":
         """Start a file from a dataset with one time, whose coordinate is already a number."""
         encoding = {name: {"_FillValue": None} for name in first.coords}
         with replacing(path) as draft:
-            content = first.to_netcdf(engine="scipy", format="NETCDF3_64BIT", unlimited_dims="time", encoding=encoding)
-            draft.write_bytes(content)
+            first.to_netcdf(draft, engine="scipy", format="NETCDF3_64BIT", unlimited_dims="time", encoding=encoding)
         return cls(path, 1, path.stat().st_size)
 
     def append(self, fields: xr.Dataset) -> None:
         """Add a time. The variables and their shapes are those of the first."""
-        pieces = (fields.variables[name].values.astype(kind).tobytes() for name, kind in self._types.items())
-        self._commit(b"".join(piece + bytes(-len(piece) % 4) for piece in pieces), self.count + 1)
+        self._commit(
+            (fields.variables[name].values.astype(kind, "C") for name, kind in self._types.items()), self.count + 1
+        )
 
-    def _commit(self, values: bytes, count: int) -> None:
+    def _commit(self, variables: Iterable[np.ndarray], count: int) -> None:
         try:
             with self.path.open("r+b") as file:
                 file.seek(self.size)
-                file.write(values)
+                for values in variables:
+                    file.write(values.data)
+                    file.write(bytes(-values.nbytes % 4))
                 file.flush()
                 os.pwrite(file.fileno(), count.to_bytes(4, "big"), COUNT_OFFSET)
-                file.truncate()
+                size = file.truncate()
         except OSError as error:
             raise write_failure(self.path, error) from None
-        self.count, self.size = count, self.size + len(values)
+        self.count, self.size = count, size

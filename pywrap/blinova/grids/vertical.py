@@ -1,8 +1,27 @@
 """Interpolation along the first axis, from nodes that all columns share to points that differ between them."""
 
+from collections.abc import Callable, Mapping
+
 import numpy as np
 
 from blinova.kernels.library import Array
+
+COLUMNS_AT_ONCE = 2048
+
+
+def in_bands(work: Callable[[slice], Mapping[str, Array]], shape: tuple[int, ...]) -> dict[str, Array]:
+    """The fields that `work` gives for a slice of the rows, joined over a grid whose `shape` ends in rows and columns.
+
+    On a whole fine grid, work on columns would need many times the memory of its results, and would leave the cache.
+    """
+    whole: dict[str, Array] = {}
+    step = max(1, COLUMNS_AT_ONCE // shape[-1])
+    for rows in (slice(first, first + step) for first in range(0, shape[-2], step)):
+        for name, part in work(rows).items():
+            if name not in whole:
+                whole[name] = np.empty((*part.shape[:-2], *shape[-2:]))
+            whole[name][..., rows, :] = part
+    return whole
 
 
 class Interpolation:

@@ -35,13 +35,13 @@ def damping_rates(sphere: Sphere, hours: float, order: int) -> Array:
 
 def require_calm(sphere: Sphere, u: Array, v: Array, limit: float, steps: int) -> None:
     """Raise BlowUpError if a wind in m/s, on one layer or many, has reached the limit."""
-    speed = np.nan_to_num(np.hypot(u, v), nan=np.inf)
-    *layer, row, column = np.unravel_index(speed.argmax(), speed.shape)
-    if speed.max() >= limit:
+    speeds = np.hypot(u, v)
+    *layer, row, column = np.unravel_index(speeds.argmax(), speeds.shape)
+    if (speed := np.nan_to_num(speeds.max(), nan=np.inf)) >= limit:
         lat = sphere.lat[row]
         place = f"{abs(lat):.0f}°{'N' if lat > 0 else 'S'}, {sphere.lon[column]:.0f}°E"
         height = f", in layer {layer[0] + 1} from the top" if layer else ""
-        raise BlowUpError(steps, f"the wind is {speed.max():.3g} m/s at {place}{height}")
+        raise BlowUpError(steps, f"the wind is {speed:.3g} m/s at {place}{height}")
 
 
 def gridded(sphere: Sphere, fields: Mapping[str, Array], **leading: Any) -> xr.Dataset:

@@ -103,6 +103,7 @@ class Writer:
         timeline = self._timeline
         for outputs in timeline.regular(progress):
             self._append(outputs)
+            del outputs  # or it would fill memory until the next is complete
             since = timeline.clock.seconds - self._saved_seconds
             if since > 0 and since + MOMENT >= self._every:
                 self._checkpoint()

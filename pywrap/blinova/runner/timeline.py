@@ -48,12 +48,15 @@ class Timeline:
         """The outputs at the regular times that are still to come, by file."""
         while self.done < self.regular_count:
             self._advance_to(self.done * self.interval, progress)
-            raw = self.clock.outputs()
-            outputs = self._finished(raw)
-            for file, fields in raw.items():
-                self._remember(f"total.{file}.", accumulated(fields))
-            self.done += 1
-            yield outputs
+            yield self._next_regular()  # No name holds it here, so that it can be freed before the next is made.
+
+    def _next_regular(self) -> dict[str, xr.Dataset]:
+        raw = self.clock.outputs()
+        outputs = self._finished(raw)
+        for file, fields in raw.items():
+            self._remember(f"total.{file}.", accumulated(fields))
+        self.done += 1
+        return outputs
 
     def last(self, progress: Callable[[float], object] = float) -> dict[str, xr.Dataset] | None:
         """The output at the end, unless the end is a regular time."""
@@ -99,7 +102,8 @@ class Timeline:
         means = {name: total / self._samples for name, total in self._recall("sum.").items()}
         fields = self.clock.outputs()["result"].copy(data=dict((means | totals).items()))
         mean = self._in_precision(with_rates(fields, self._recall("first."), last - first))
-        for each in mean.values():
+        for each in mean.values():  # The mean of a flag is a share.
+            each.attrs = {key: value for key, value in each.attrs.items() if not key.startswith("flag_")}
             each.attrs["cell_methods"] = "time: mean"
         mean.attrs |= {"mean_from_hours": first / 3600, "mean_to_hours": last / 3600, "samples": self._samples}
         return self.stamped(mean, (first + last) / 2)

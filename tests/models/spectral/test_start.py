@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -113,3 +117,13 @@ def test_temperatures_need_no_more_than_winds_or_one_height(anchor, gfs, whole):
 def test_the_stratosphere_alone_is_refused(gfs):
     with pytest.raises(blinova.InputError, match="reaches down only to 200 hPa"):
         run(gfs.sel(plev=slice(0, 200)), truncation=10)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a limit on the address space")
+def test_a_run_too_large_for_memory_is_refused_before_its_start_is_made(runs, tmp_path):
+    sizes = ["--set", "spectral.truncation=213", "--set", "spectral.layers=40"]
+    command = [sys.executable, "-m", "blinova", "run", runs / "moist-forecast.nml", "-o", tmp_path / "out", *sizes]
+    limited = ["sh", "-c", 'ulimit -v 1500000; exec "$@"', "sh", *command]
+    outcome = subprocess.run(limited, capture_output=True, text=True, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+    assert (outcome.returncode, "T213 with 40 layers needs about" in outcome.stderr) == (3, True), outcome.stderr
+    assert not (tmp_path / "out").exists()

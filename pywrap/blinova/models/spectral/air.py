@@ -21,6 +21,11 @@ class Air:
     tracers: Mapping[str, Array] = field(default_factory=dict)
     """Humidity, as "hus", comes first."""
 
+    def band(self, rows: slice) -> "Air":
+        whole = (self.u, self.v, self.temperature, self.surface_pressure)
+        u, v, temperature, pressure = (each[..., rows, :] for each in whole)
+        return Air(u, v, temperature, pressure, {name: each[:, rows] for name, each in self.tracers.items()})
+
 
 def lightening(humidity: Array, constants: Constants) -> Array:
     """Virtual temperature over temperature."""

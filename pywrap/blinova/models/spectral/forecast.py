@@ -8,6 +8,7 @@ import xarray as xr
 
 from blinova.errors import InputError
 from blinova.grids.extend import covers_enough
+from blinova.grids.vertical import in_bands
 from blinova.kernels.library import Array
 from blinova.kernels.primitive import (
     DIVERGENCE,
@@ -28,6 +29,7 @@ from blinova.models.spectral import analysis, figures, output
 from blinova.models.spectral.air import Air, lightening
 from blinova.models.spectral.cases import CASES
 from blinova.models.spectral.damping import damping_rates, harmonic_mask
+from blinova.models.spectral.memory import require_memory
 from blinova.models.spectral.quieting import quiet
 from blinova.models.spectral.settings import Spectral, with_defaults
 from blinova.models.spectral.starting import starting_air
@@ -38,6 +40,7 @@ from blinova.namelist.constants import Constants
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_COLUMN = "column "
 _MEANS = {
     "mass": ("Mean mass of a column", "kg m-2"),
     "energy": ("Mean kinetic, internal and potential energy of a column", "J m-2"),
@@ -67,6 +70,13 @@ class SpectralForecast(Forecast):
             with_defaults(case.changed(Spectral, step_minutes=None), name)[Spectral].step_minutes or 0
         )
         self.sphere, self.layers = Sphere(settings.truncation), Layers([0, *settings.edges, 1])
+        require_memory(self.sphere, self.case)
+        self._start(origin)
+        if settings.filter_hours:
+            quiet(self.core, 3600 * settings.filter_hours, min(self.step_seconds, self.safe_step_seconds))
+
+    def _start(self, origin: Start | str) -> None:
+        settings = self.case[Spectral]
         air, orography = starting_air(self.case, origin, self.sphere, self.layers)
         self.orography, self._tracers = self.sphere.to_grid(orography), list(air.tracers)
         self._mask = harmonic_mask(self.sphere, settings)
@@ -76,8 +86,6 @@ class SpectralForecast(Forecast):
         self.core = Primitive(
             self.sphere, self._dynamics, fields, self._scalar(np.log(air.surface_pressure / REFERENCE_PRESSURE))
         )
-        if settings.filter_hours:
-            quiet(self.core, 3600 * settings.filter_hours, min(self.step_seconds, self.safe_step_seconds))
         if settings.physics == "full":
             self._start_physics(air)
 
@@ -126,27 +134,42 @@ class SpectralForecast(Forecast):
         harmonic.require_calm(self.sphere, *self._winds(), self._dynamics.fastest if taken == steps else 0, taken)
 
     def outputs(self) -> dict[str, xr.Dataset]:
-        sphere, layers, radius = self.sphere, self.layers, self.constants.radius
-        (air, roots), levels = self._air(), self.case[Output].levels
-        vorticity, divergence = self.core.fields[VORTICITY], self.core.fields[DIVERGENCE]
-        slope = sphere.gradient(self.core.log_pressure / radius)
-        omega, pressure_rise = output.vertical_motion(layers, air, sphere.to_grid(divergence), slope)
-        extras = harmonic.extra_spectra(sphere, self.case[Output].extras, vorticity, divergence, radius)
-        on_layers = {"ua": air.u, "va": air.v, "wap": omega} | {name: sphere.to_grid(x) for name, x in extras.items()}
-        isobars = output.Isobars(layers, levels, air.surface_pressure)
-        factor = lightening(air.tracers["hus"], self.constants) if self._dynamics.virtual else 1.0
-        fields = isobars.heights(air.temperature * factor, self.orography, self.constants)
-        fields |= {"ta": isobars.temperature(air.temperature), "ps": air.surface_pressure, "orog": self.orography}
-        fields |= {name: isobars.interpolate(values) for name, values in on_layers.items()}
-        fields |= {name: isobars.interpolate(root) ** 2 for name, root in zip(self._tracers, roots, strict=True)}
-        result = harmonic.gridded(sphere, fields, plev=list(levels)).assign(self._diagnostics(air, pressure_rise))
+        fields = self._fields()
+        columns = {name.removeprefix(_COLUMN): fields.pop(name) for name in list(fields) if name.startswith(_COLUMN)}
+        result = harmonic.gridded(self.sphere, fields, plev=list(self.case[Output].levels))
+        result = result.assign(self._diagnostics(columns))
         if self.case[Spectral].physics == "full":
             result = result.assign(surface_outputs(*self.core.surface()))
         return {"result": self._labelled(result)}
 
-    def _diagnostics(self, air: Air, pressure_rise: Array) -> xr.Dataset:
+    def _fields(self) -> dict[str, Array]:
+        """Those on pressure levels and at the ground, and what the global means are made of."""
+        sphere, layers, radius, wanted = self.sphere, self.layers, self.constants.radius, self.case[Output]
+        whole, roots = self._air()
+        flow = self.core.fields[VORTICITY], self.core.fields[DIVERGENCE]
+        spectra = harmonic.extra_spectra(sphere, wanted.extras, *flow, radius)
+        extras = {name: sphere.to_grid(spectrum) for name, spectrum in spectra.items()}
+        divergence = sphere.to_grid(self.core.fields[DIVERGENCE])
+        east, north = sphere.gradient(self.core.log_pressure / radius)
+
+        def band(rows: slice) -> dict[str, Array]:
+            air, orography = whole.band(rows), self.orography[rows]
+            omega, pressure_rise = output.vertical_motion(layers, air, divergence[:, rows], (east[rows], north[rows]))
+            on_layers = {"ua": air.u, "va": air.v, "wap": omega} | {name: x[:, rows] for name, x in extras.items()}
+            isobars = output.Isobars(layers, wanted.levels, air.surface_pressure)
+            factor = lightening(air.tracers["hus"], self.constants) if self._dynamics.virtual else 1.0
+            fields = isobars.heights(air.temperature * factor, orography, self.constants)
+            fields |= {"ta": isobars.temperature(air.temperature), "ps": air.surface_pressure, "orog": orography}
+            fields |= {name: isobars.interpolate(values) for name, values in on_layers.items()}
+            fields |= {name: isobars.interpolate(x[:, rows]) ** 2 for name, x in zip(self._tracers, roots, strict=True)}
+            columns = {"pressure rise": pressure_rise, **output.column_totals(layers, air, orography, self.constants)}
+            return fields | {_COLUMN + name: values for name, values in columns.items()}
+
+        return in_bands(band, sphere.shape)
+
+    def _diagnostics(self, totals: Mapping[str, Array]) -> xr.Dataset:
         sphere, (vorticity, divergence) = self.sphere, self.core.fields[:TEMPERATURE]
-        totals = output.column_totals(self.layers, air, self.orography, self.constants)
+        pressure_rise = totals["pressure rise"]
         means = {name: (sphere.mean(totals[name]), *labels) for name, labels in _MEANS.items()}
         means["pressure_noise"] = (sphere.mean(np.abs(pressure_rise)), "Mean size of the tendency of ps", "Pa s-1")
         for name, mended in zip(self._tracers, self.core.mended[1:], strict=True):

@@ -1,6 +1,6 @@
 """The columns of an analysis on the model's grid, as functions of ln p that reach from below the ground to the top."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from blinova.errors import InputError
 from blinova.grids.extend import extend_to_globe, require_enough
 from blinova.grids.regrid import regrid
-from blinova.grids.vertical import Interpolation, integral
+from blinova.grids.vertical import Interpolation, in_bands, integral
 from blinova.kernels.library import Array
 from blinova.kernels.sphere import Sphere
 from blinova.models.initial import Start
@@ -25,8 +25,19 @@ class Profile:
     values: Array
 
     def at(self, log_pressure: Array, points: int = 4) -> Array:
+        return self._at(log_pressure, lambda nodes, values, targets: Interpolation(nodes, targets, points)(values))
+
+    def integral(self, log_pressure: Array) -> Array:
+        """Over ln p, from the top node."""
+        return self._at(log_pressure, integral)
+
+    def _at(self, log_pressure: Array, find: Callable[[Array, Array, Array], Array]) -> Array:
         targets = np.broadcast_to(log_pressure, (len(log_pressure), *self.values.shape[1:]))
-        return Interpolation(self.log_pressure, targets, points)(self.values)
+
+        def band(rows: slice) -> dict[str, Array]:
+            return {"found": find(self.log_pressure, self.values[:, rows], targets[:, rows])}
+
+        return in_bands(band, targets.shape)["found"]
 
     @property
     def nodes(self) -> Array:
@@ -89,9 +100,7 @@ class Heights:
         )
 
     def at(self, log_pressure: Array) -> Array:
-        profile = self.temperature
-        targets = np.broadcast_to(log_pressure, (len(log_pressure), *profile.values.shape[1:]))
-        return self._misfit.at(targets) - self.scale * integral(profile.log_pressure, profile.values, targets)
+        return self._misfit.at(log_pressure) - self.scale * self.temperature.integral(log_pressure)
 
     def log_pressure_at(self, height: Array) -> Array:
         """By Newton's method."""
