@@ -38,6 +38,8 @@ def test_each_start_is_a_single_run_and_the_means_are_theirs(cli, season, tmp_pa
     assert kept.dims == ("time", "prediction_timedelta", "level", "longitude", "latitude")
     kept = kept.sel(time="2021-01-05", prediction_timedelta=np.timedelta64(1, "D"), level=500)
     assert np.array_equal(kept.T, single["zg"][-1, 0] * 9.80665)
+    rescored = blinova.verify(out / "forecasts.nc", tmp_path / "heights.nc")
+    assert rescored.query(MAIN)["value"].item() == pytest.approx(mean["value"])
 
 
 def test_workers_give_the_same_bits(cli, season, tmp_path):

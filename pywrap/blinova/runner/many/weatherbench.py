@@ -65,7 +65,7 @@ def write(parts: Iterable[Path], folder: RunFolder, stem: str, kind: str, attrib
     """Join the starts' files into one NetCDF file or Zarr store."""
     name = stem + SUFFIXES[kind]
     starts = (xr.load_dataset(part, decode_times=False, decode_timedelta=False) for part in parts)
-    starts = (start.drop_encoding().assign_attrs(attributes) for start in starts)
+    starts = (_as_foreign(start.drop_encoding().assign_attrs(attributes)) for start in starts)
     if kind == "netcdf":
         with replacing(folder.claim(name)) as draft:
             series = Series.create(draft, next(starts))
@@ -76,6 +76,12 @@ def write(parts: Iterable[Path], folder: RunFolder, stem: str, kind: str, attrib
             _write_zarr(starts, folder, name)
         except OSError as error:
             raise write_failure(folder.path / name, error) from None
+
+
+def _as_foreign(start: xr.Dataset) -> xr.Dataset:
+    """Our readers take a file with a blinova_ attribute to have our names and units. `history` keeps the version."""
+    start.attrs = {key: value for key, value in start.attrs.items() if not key.startswith("blinova")}
+    return start
 
 
 def _write_zarr(starts: Iterable[xr.Dataset], folder: RunFolder, name: str) -> None:
