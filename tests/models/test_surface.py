@@ -63,10 +63,23 @@ def test_a_users_fields():
     assert not found["ice"].any()
 
 
+@pytest.mark.parametrize("is_numbered", [True, False])
+def test_a_climatology_by_month(is_numbered):
+    months = xr.concat([uniform("tos", 280.0 + month) for month in range(1, 13)], "month")
+    months = months.assign_coords(month=range(1, 13)) if is_numbered else months
+    np.testing.assert_allclose(fields(month=7, sea_temperature=months)["sea_temperature"], 287)
+
+
+def test_the_surface_temperature_of_an_analysis_stands_in_for_that_of_the_sea():
+    analysis = uniform("tas", 270.0).merge(uniform("ts", 290.0))
+    np.testing.assert_allclose(fields(sea_temperature=analysis)["sea_temperature"], 290)
+
+
 @pytest.mark.parametrize(
     ("surface", "message"),
     [
         ({"albedo": uniform("albedo", -3.0)}, "must lie from 0 to 1"),
+        ({"land": uniform("mask", 4.0)}, "must lie from 0 to 1"),
         ({"sunlight": uniform("rsdt", 300.0, LAT[20:])}, "does not cover"),
         ({"cloud": "sample:era5-2017"}, "needs 'clt'"),
     ],

@@ -28,6 +28,9 @@ _VARIABLES = {
     "albedo": ("albedo", 0.0, 1.0),
     "sunlight": ("rsdt", 0.0, 3000.0),
 }
+_STAND_INS = {"tos": "ts"}
+_MOST_CODES = 10
+"""A share that passes this is in percent. Between 1 and this it is rather a mask with codes for lakes and the like."""
 
 
 class Surface(Group, name="surface"):
@@ -136,17 +139,15 @@ def _read(surface: Surface, key: str) -> xr.DataArray:
     fields = open_fields(getattr(surface, key))
     source = fields.attrs.get("source", "the data")
     maps = [str(each) for each in fields.data_vars if {"lat", "lon"} <= set(fields[each].dims)]
-    if name not in maps and len(maps) != 1:
-        raise Surface.fault(key, f"needs '{name}' on latitudes and longitudes, but {source} has: {', '.join(maps)}")
-    field = fields[name if name in maps else maps[0]].astype(float)
-    if "time" in field.dims:
-        field = field.groupby("time.month").mean()
-    else:
-        field = field.drop_vars("time", errors="ignore").expand_dims(month=[1])
+    found = [each for each in (name, _STAND_INS.get(name)) if each in maps] or maps
+    if len(maps) != 1 and found is maps:
+        held = ", ".join(maps[:10]) + ", ..." * (len(maps) > 10)
+        raise Surface.fault(key, f"needs '{name}' on latitudes and longitudes, but {source} has: {held}")
+    field = _by_month(fields[found[0]].astype(float))
     field = field.squeeze([dim for dim in field.dims if dim not in ("month", "lat", "lon") and field.sizes[dim] == 1])
     if field.ndim != 3 or field.isnull().all(("lat", "lon")).any():
-        raise Surface.fault(key, f"needs one map for each time, but {source} has levels, members or an empty map")
-    if high == 1 and field.max() > 1.5:
+        raise Surface.fault(key, f"needs one map for each time or month, but {source} has other axes or an empty map")
+    if high == 1 and field.max() > _MOST_CODES:
         field = field / 100
     least, most = float(field.min()), float(field.max())
     if least < low - 0.01 or most > high + 0.01:
@@ -155,6 +156,15 @@ def _read(surface: Surface, key: str) -> xr.DataArray:
     if key in ("land", "relief", "ice"):
         return field.fillna(0)
     return field.copy(data=[_filled(month) for month in field.values])
+
+
+def _by_month(field: xr.DataArray) -> xr.DataArray:
+    if "time" in field.dims:
+        return field.groupby("time.month").mean()
+    field = field.drop_vars("time", errors="ignore")
+    if "month" not in field.dims:
+        return field.expand_dims(month=[1])
+    return field if "month" in field.coords else field.assign_coords(month=field["month"] + 1)
 
 
 def _filled(field: Array) -> Array:
