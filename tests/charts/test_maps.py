@@ -6,7 +6,7 @@ import xarray as xr
 from PIL import Image
 
 from blinova.charts.images import png_bytes
-from blinova.charts.maps import View, height_chart, new_maps, shaded_map
+from blinova.charts.maps import View, field_map, new_maps
 from blinova.charts.maps.background import land_and_coast
 from blinova.charts.maps.lettering import Lettering
 from blinova.errors import InputError
@@ -60,15 +60,15 @@ def test_stations_on_one_meridian_get_a_frame_with_room(lat):
 
 
 def test_a_height_chart_marks_the_low_in_decametres():
-    texts = {word.text: (word.x, word.y) for word in height_chart(GLOBE).findobj(Lettering)[0].words}
+    texts = {word.text: (word.x, word.y) for word in field_map(GLOBE).findobj(Lettering)[0].words}
     assert texts["L"] == pytest.approx(np.ravel(View.polar().project(50, 30)), abs=0.01)
     assert "520" in texts
     assert "H" not in texts
 
 
-@pytest.mark.parametrize(("draw", "value"), [(height_chart, 5500.0), (height_chart, np.nan), (shaded_map, 0.0)])
-def test_a_flat_or_empty_field_with_any_name_is_drawn(draw, value):
-    figure = draw((GLOBE * 0 + value).assign_attrs(long_name=r"$\frac{$"))
+@pytest.mark.parametrize(("name", "value"), [("zg", 5500.0), ("zg", np.nan), ("ua", 0.0)])
+def test_a_flat_or_empty_field_with_any_name_is_drawn(name, value):
+    figure = field_map((GLOBE * 0 + value).rename(name).assign_attrs(long_name=r"$\frac{$"))
     assert Image.open(io.BytesIO(png_bytes(figure))).convert("RGB").getpixel((0, 0)) == (255, 255, 255)
 
 
@@ -95,4 +95,4 @@ def test_the_key_has_the_colour_of_the_map_beside_each_tick(levels, extend):
 def test_a_map_of_the_open_sea_is_drawn():
     sea = field(np.arange(-10.0, -4), np.arange(183.0, 189))
     assert not len(land_and_coast(View.of(sea))[0])
-    assert Image.open(io.BytesIO(png_bytes(height_chart(sea)))).width > 400
+    assert Image.open(io.BytesIO(png_bytes(field_map(sea)))).width > 400

@@ -91,3 +91,13 @@ def test_the_report_opens_offline_and_steps_through_the_lead_times(analysis, tmp
         plain = browser.new_context(java_script_enabled=False).new_page()
         plain.goto(tab.url)
         expect(plain.locator("#steps figure:visible")).to_have_count(3)
+
+
+@pytest.mark.parametrize(
+    ("regions", "covered", "pole"), [((), (-90, 90), 1), (("sh",), (-90, 90), -1), ((), (-90, -20), -1)]
+)
+def test_the_maps_show_the_hemisphere_that_was_started_from_and_scored(analysis, monkeypatch, regions, covered, pole):
+    views = []
+    monkeypatch.setattr("blinova.charts.report.forecast.lead_charts", lambda _, view: views.append(view) or {})
+    forecast_report(analysis.isel(time=[0]).assign_attrs(start_latitudes=covered), regions=regions)
+    assert [view.pole for view in views] == [pole]

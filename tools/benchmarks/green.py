@@ -1,4 +1,4 @@
-"""The Green's sum by zonal wavenumber against the sum over all pairs of points, and its share of a step."""
+"""The Green's sum by zonal wavenumber against the sum over all pairs of points, its share of a step, and its set-up."""
 
 from functools import partial
 
@@ -13,7 +13,8 @@ LARGEST_DENSE_ROWS = 72
 
 
 def measure(rows: int) -> None:
-    model = Hemisphere(rows, Constants().packed(), accurate=True, arm=555e3 * 18 / rows, step=7200 * 18 / rows)
+    build = partial(Hemisphere, rows, Constants().packed(), accurate=True, arm=555e3 * 18 / rows, step=7200 * 18 / rows)
+    model = build()
     lat, lon = np.radians(model.lat)[:, None], np.radians(model.lon)
     psi = 1e7 * np.sin(lat) * np.cos(lat) ** 4 * np.cos(4 * lon)
     state, solve, grid = model.start(psi), partial(model.solve, psi), f"{90 / rows:g} degrees"
@@ -24,6 +25,7 @@ def measure(rows: int) -> None:
     steps = 12 * rows // 18
     day = partial(model.advance, state, steps, from_start=True)
     in_turn(day, solve).show(f"{grid}: a day of {steps} steps / one sum")
+    in_turn(partial(build, deformation_radius=1e6), day).show(f"{grid}: the set-up, with screening / a day")
 
 
 if __name__ == "__main__":

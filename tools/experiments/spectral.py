@@ -14,7 +14,7 @@ import xarray as xr
 
 import blinova
 from blinova.charts.images import png_bytes
-from blinova.charts.maps import height_chart, shaded_map
+from blinova.charts.maps import field_map
 from blinova.charts.sections import section_figure
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -67,13 +67,13 @@ def shallow_water() -> None:
         print(f"{case}: {span}; {error:.1f} m RMS from T85;", drift(coarse, "mean_depth", "energy", "enstrophy"))
     vorticity = run("galewsky")["vorticity"][-1]
     print(f"Galewsky, 144 h: vorticity from {float(vorticity.min()):.3e} to {float(vorticity.max()):.3e}")
-    draw("shallow_water", shaded_map(vorticity, "Galewsky's jet: vorticity after six days", view="north", signed=True))
+    draw("shallow_water", field_map(vorticity, "Galewsky's jet: vorticity after six days", view="north"))
 
 
 def wave() -> None:
     pressure = run("jablonowski-williamson")["ps"]
     print("Least surface pressure by day:", (pressure.min(("lat", "lon")) / 100).to_numpy().round(1))
-    draw("spectral-wave", height_chart(pressure[-1].rename("psl"), "Surface pressure on day 9", view="north"))
+    draw("spectral-wave", field_map(pressure[-1].rename("psl"), "Surface pressure on day 9", view="north"))
     wind = run("jablonowski-williamson", initial__perturbed=False)["ua"][-1]
     print(f"Unperturbed, day 9: the largest eddy wind is {float(abs(wind - wind.mean('lon')).max()):.1e} m/s")
 

@@ -9,9 +9,7 @@ import xarray as xr
 
 from blinova.charts import classes
 from blinova.charts.classes import COMPONENTS, chart_vectors, field_points, means_of, nearest, standardised
-from blinova.charts.maps import draw_field, new_maps
-from blinova.charts.maps.drawing import field_name
-from blinova.charts.maps.scales import Scale
+from blinova.charts.maps import field_maps, field_name
 from blinova.charts.tracing.lines import Indices
 from blinova.errors import InputError
 from blinova.formats.select import source_of
@@ -34,16 +32,10 @@ class Outcome:
     """Charts by their titles."""
 
     def figure(self) -> "Figure":
-        panels = list(self.panels.items())[:MOST_PANELS]
-        first = panels[0][1]
+        first = next(iter(self.panels.values()))
         if "lat" not in first.coords or first.ndim != 2:
             raise InputError(f"{source_of(first)}: only grids on the sphere can be drawn as classes. Write a .csv.")
-        figure, maps = new_maps(first, len(panels), title=field_name(first))
-        scale = Scale.of(first, np.ravel([field for _, field in panels]))
-        for drawing, (title, field) in zip(maps, panels, strict=True):
-            draw_field(drawing, field, scale)
-            drawing.title(title)
-        return figure
+        return field_maps(dict(list(self.panels.items())[:MOST_PANELS]), field_name(first))
 
 
 def described(charts: xr.DataArray, interval: float) -> Outcome:

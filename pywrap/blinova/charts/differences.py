@@ -7,7 +7,7 @@ import pandas as pd
 
 from blinova.charts.maps import Map, View
 from blinova.charts.report import page
-from blinova.charts.style import BLUE, GREY, INK, RED, new_figure, plain
+from blinova.charts.style import BLUE, GREY, INK, RED, new_figure, new_panels, plain
 from blinova.formats.tables import csv_bytes
 from blinova.kernels.library import Array
 from blinova.porting.alignment import Pair
@@ -46,13 +46,10 @@ def comparison_report(comparison: Comparison) -> dict[str, bytes]:
 
 
 def growth_figure(tables: dict[str, pd.DataFrame]) -> "Figure":
-    columns = min(len(tables), 3)
-    figure, _ = new_figure(-(-len(tables) // columns), columns)
-    for axes, (name, rows) in zip(figure.axes, tables.items(), strict=False):
+    figure, panels = new_panels(len(tables))
+    for axes, (name, rows) in zip(panels, tables.items(), strict=True):
         _draw_growth(axes, name, rows)
-    for axes in figure.axes[len(tables) :]:
-        axes.set_visible(False)
-    figure.axes[0].legend(frameon=False, fontsize=9)
+    panels[0].legend(frameon=False, fontsize=9)
     return figure
 
 

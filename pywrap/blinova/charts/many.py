@@ -1,6 +1,7 @@
 """The figures of many runs: ensembles, the starts of a hindcast, and configurations side by side."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,10 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from blinova.charts.curves import PANELS, SOURCES, label_lead_axes
-from blinova.charts.maps import View, draw_field, new_maps
-from blinova.charts.maps.drawing import field_name, time_name
-from blinova.charts.maps.scales import Scale
-from blinova.charts.style import BLUE, COLOURS, RED, new_figure, panel_title, plain
+from blinova.charts.maps import Scale, View, field_maps, field_name, new_maps, time_name
+from blinova.charts.style import BLUE, COLOURS, RED, new_figure, new_panels, panel_title, plain
 from blinova.verification.summary import main_scores, thinned, unit_of
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ def spaghetti(members: xr.DataArray, outcome: xr.DataArray | None = None) -> "Fi
     detail = f"{', '.join(f'{level:g}' for level in chosen)} {scale.unit}"
     strands.title(f"{members.sizes['member']} members", detail + ("" if outcome is None else "; black: the analysis"))
     spreads = view.sample(spread)
-    shades = Scale.of(members.rename("clt"), np.append(spreads[view.shown], 0.0))
+    shades = replace(Scale.of(members.rename("spread"), np.append(spreads[view.shown], 0.0)), palette="amount")
     average.colour_bar(average.shade(spreads, shades.levels, shades.colours, "max"), f"Spread ({shades.unit})")
     average.isolines(view.sample(mean) * scale.factor, scale.levels[::2])
     average.title("Mean and spread", f"lines in {scale.unit}")
@@ -116,14 +115,7 @@ def final_maps(fields: Mapping[str, xr.DataArray]) -> "Figure":
     """One field from each of a few configurations, on one scale."""
     fields = dict(thinned(list(fields.items()), MOST_PANELS))
     first = next(iter(fields.values()))
-    view = View.of(first)
-    figure, maps = new_maps(view, len(fields), title=f"{field_name(first)}, {time_name(first)}")
-    sampled = [view.sample(field) for field in fields.values()]
-    scale = Scale.of(first, np.concatenate([values[view.shown] for values in sampled]))
-    for chart, (name, field), values in zip(maps, fields.items(), sampled, strict=True):
-        draw_field(chart, field, scale, values)
-        chart.title(name)
-    return figure
+    return field_maps(fields, f"{field_name(first)}, {time_name(first)}")
 
 
 def swept_values(result: xr.Dataset, key: str) -> "Figure | None":
@@ -132,21 +124,17 @@ def swept_values(result: xr.Dataset, key: str) -> "Figure | None":
     varied = [each for each in numbers if np.unique(each).size > 1][:MOST_PANELS]
     if not varied:
         return None
-    columns = min(3, len(varied))
-    rows = -(-len(varied) // columns)
-    figure, axes = new_figure(rows, columns, size=(1.5 + 3.3 * columns, 0.3 + 3 * rows), squeeze=False)
+    figure, panels = new_panels(len(varied))
     labels = pd.Series([str(name).partition("=")[2] for name in result["configuration"].to_numpy()])
     places = pd.to_numeric(labels, errors="coerce")
-    for panel, each in zip(axes.flat, varied, strict=False):
+    for panel, each in zip(panels, varied, strict=True):
         if places.notna().all():
             panel.plot(np.sort(places), each.to_numpy()[np.argsort(places)], marker="o")
         else:
             panel.plot([plain(label) for label in labels], each, "o")
         unit = each.attrs.get("units", "1")
-        panel.set_title(plain(f"{each.name}{'' if unit == '1' else f' ({unit})'}"), size=10, loc="left")
+        panel_title(panel, f"{each.name}{'' if unit == '1' else f' ({unit})'}")
         panel.set_xlabel(plain(key), size=9)
-    for spare in axes.flat[len(varied) :]:
-        spare.remove()
     return figure
 
 

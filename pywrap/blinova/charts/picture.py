@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from blinova.charts.maps import View, new_maps
-from blinova.charts.maps.drawing import LEAST_DEPTH, field_name, time_name
+from blinova.charts.maps.drawing import LEAST_DEPTH, PRESSURE_FIELDS, field_name, time_name
 from blinova.charts.maps.view import Kind
 from blinova.charts.style import BLUE, GREY, INK, RED, new_figure, plain
 from blinova.charts.tracing.chart import Chart
@@ -22,31 +22,42 @@ MOST_LABELLED_LINES = 2000
 
 def chart_figure(field: xr.DataArray, chart: Chart, systems: pd.DataFrame, kind: Kind | None) -> "Figure":
     marked = systems[systems["depth"] >= LEAST_DEPTH * chart.interval][:MOST_MARKS]
-    title = f"{field_name(field)}, every {chart.interval:g} {field.attrs.get('units', '')}".strip()
+    unit, factor = field.attrs.get("units", ""), 1.0
     if not chart.tracing.lines.on_sphere:
-        return _on_plane(field, chart, marked, title)
+        return _on_plane(field, chart, marked, _title(field, chart.interval, unit))
+    if field.name in PRESSURE_FIELDS and unit == "Pa":  # six digits would crowd each other
+        unit, factor = "hPa", 0.01
     is_global = chart.box.east - chart.box.west >= 360 and chart.box.south < -20 and chart.box.north > 20
     view = View.of(field, kind or ("global" if is_global else None))
-    figure, (drawing,) = new_maps(view)
-    drawing.title(title, time_name(field))
+    figure, (drawing,) = new_maps(view, keys=False)
+    drawing.title(_title(field, factor * chart.interval, unit), time_name(field))
     if field.ndim == 1:
         reported = field[field.notnull().values]
         drawing.points(reported["lat"], reported["lon"], s=4, color=GREY, linewidths=0, zorder=3, rasterized=True)
     for row in marked.to_dict("records"):
-        drawing.centre(row["extreme_lat"], row["extreme_lon"], row["kind"] == "high", _rounded(row["value"], chart))
+        value = _rounded(factor * row["value"], factor * chart.interval)
+        drawing.centre(row["extreme_lat"], row["extreme_lon"], row["kind"] == "high", value)
     lines = chart.tracing.lines
     by_level: dict[float, list[Array]] = {}
     for level, line in zip(lines.levels.tolist(), lines.split(), strict=True):
         by_level.setdefault(level, []).extend(_projected(line, view))
     for is_bold in (True, False):
-        some = {level: each for level, each in by_level.items() if (round(level / chart.interval) % 4 == 0) == is_bold}
+        some = {
+            factor * level: each
+            for level, each in by_level.items()
+            if (round(level / chart.interval) % 4 == 0) == is_bold
+        }
         drawing.labelled_lines(some, labels=len(lines) <= MOST_LABELLED_LINES, linewidths=1.3 if is_bold else 0.6)
     return figure
 
 
-def _rounded(value: float, chart: Chart) -> str:
+def _title(field: xr.DataArray, interval: float, unit: str) -> str:
+    return f"{field_name(field)}, every {interval:g} {unit}".strip()
+
+
+def _rounded(value: float, interval: float) -> str:
     """To about a tenth of the interval."""
-    return f"{value:.{max(0, 1 - int(np.floor(np.log10(chart.interval))))}f}"
+    return f"{value:.{max(0, 1 - int(np.floor(np.log10(interval))))}f}"
 
 
 def _projected(line: Array, view: View) -> list[Array]:

@@ -29,6 +29,15 @@ def new_figure(
     return figure, _styled(figure, figure.subplots(rows, columns, **options))
 
 
+def new_panels(count: int) -> tuple["Figure", list[Any]]:
+    """A figure of so many panels, three to a row."""
+    columns = min(count, 3)
+    figure, axes = new_figure(-(-count // columns), columns, squeeze=False)
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
+
+
 def new_row(count: int, size: tuple[float, float], title: str = "", **options: Any) -> tuple["Figure", Any]:
     """A row of panels within fixed margins, which is drawn in half the time of a `new_figure`.
 
@@ -55,7 +64,7 @@ def _styled(figure: "Figure", axes: Any) -> Any:
 
 
 def panel_title(axes: Any, text: str) -> None:
-    """On the left. Its height is given, which saves matplotlib measuring all the ticks."""
+    """Plain text on the left. Its height is given, which saves matplotlib measuring all the ticks."""
     axes.set_title(plain(text), size=10, loc="left", y=1)
 
 

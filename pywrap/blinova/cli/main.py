@@ -4,6 +4,8 @@ Each subcommand is a module here with `add_arguments(parser)` and `execute(argum
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import logging
@@ -61,6 +63,8 @@ def _once() -> Callable[[logging.LogRecord], bool]:
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # An ASCII terminal has no degree sign.
+    if argv is None:
+        atexit.register(gc.freeze)  # The process is ours: at its end, spare it a search of all objects for garbage.
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = _parser(words[0] if words else None).parse_args(words)
     log, notes = logging.getLogger("blinova"), logging.StreamHandler(sys.stderr)

@@ -1,8 +1,9 @@
 """What follows a forecast: its scores, its copies in other formats, and its report."""
 
+import gc
 import logging
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,6 +88,18 @@ def _scored_seconds(timeline: Timeline, analysis: xr.Dataset) -> Array:
     return np.asarray(shared)
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Figures are a million small objects that all live until the page is made, so looking for garbage is in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def finish(
     core: Forecast, folder: RunFolder, files: Sequence[str], references: References | None, settings: str
 ) -> list[str]:
@@ -105,6 +118,7 @@ def finish(
         lines, tables = core.headline(outputs), core.tables(outputs)
         folder.write({f"{name}.csv": csv_bytes(table) for name, table in tables.items()})
         if case[Output].report:
+            stack.enter_context(_no_collection())
             from blinova.charts.report import forecast_report
 
             report = forecast_report(
@@ -116,6 +130,7 @@ def finish(
                 title=SUMMARIES[case[Run].model],
                 settings=settings,
                 lines=lines,
+                regions=case[Verify].regions if Verify in case else (),
             )
             folder.write(report)
         for form in dict.fromkeys(case[Output].copies):

@@ -1,10 +1,10 @@
-"""Whole charts of one field."""
+"""Whole charts of fields."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from blinova.charts.maps.axes import Map
 from blinova.charts.maps.layout import new_maps
@@ -68,35 +68,22 @@ def mark_centres(chart: Map, field: xr.DataArray, scale: Scale) -> None:
         chart.centre(lat, lon, kind == "high", f"{value * scale.factor:.{0 if scale.interval >= 1 else 2}f}")
 
 
-def height_chart(field: xr.DataArray, title: str | None = None, *, view: Kind | View | None = None) -> "Figure":
-    """A forecaster's chart of height, pressure or any other field, in its usual unit."""
-    figure, chart = _titled(field, title, view)
+def field_map(field: xr.DataArray, title: str = "", *, view: Kind | None = None) -> "Figure":
+    """A forecaster's chart of any field, in its usual unit."""
+    figure, (chart,) = new_maps(View.of(field, view))
     draw_field(chart, field)
+    chart.title(title or field_name(field), "" if title else time_name(field))
     return figure
 
 
-def shaded_map(
-    field: xr.DataArray,
-    title: str | None = None,
-    *,
-    view: Kind | View | None = None,
-    signed: bool | None = None,
-    levels: ArrayLike | None = None,
-    colours: Any = None,
-) -> "Figure":
-    """A field in colours alone. `signed` centres them on zero; `levels` are in the field's own unit."""
-    figure, chart = _titled(field, title, view)
-    values = chart.view.sample(field)
-    scale = Scale.of(field, values[chart.view.shown], signed=signed)
-    levels = scale.levels if levels is None else np.asarray(levels) * scale.factor
-    chart.colour_bar(chart.shade(values * scale.factor, levels, colours or scale.colours), scale.unit)
+def field_maps(fields: Mapping[str, xr.DataArray], title: str) -> "Figure":
+    """Like fields by their titles, all on one scale."""
+    first = next(iter(fields.values()))
+    view = View.of(first)
+    figure, maps = new_maps(view, len(fields), title=title)
+    sampled = [view.sample(field) for field in fields.values()]
+    scale = Scale.of(first, np.concatenate([values[view.shown] for values in sampled]))
+    for chart, (name, field), values in zip(maps, fields.items(), sampled, strict=True):
+        draw_field(chart, field, scale, values)
+        chart.title(name)
     return figure
-
-
-def _titled(field: xr.DataArray, title: str | None, view: Kind | View | None) -> tuple["Figure", Map]:
-    figure, (chart,) = new_maps(view if isinstance(view, View) else View.of(field, view))
-    if title is None:
-        chart.title(field_name(field), time_name(field))
-    else:
-        chart.title(title)
-    return figure, chart

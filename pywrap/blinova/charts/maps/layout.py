@@ -14,14 +14,21 @@ if TYPE_CHECKING:
 
 
 def new_maps(
-    view: View | xr.DataArray | xr.Dataset, count: int = 1, *, columns: int = 0, title: str = "", width: float = 0.0
+    view: View | xr.DataArray | xr.Dataset,
+    count: int = 1,
+    *,
+    columns: int = 0,
+    title: str = "",
+    width: float = 0.0,
+    keys: bool = True,
 ) -> tuple["Figure", list[Map]]:
-    """A figure of maps, row by row, each `width` inches wide and with room for its title and its colour bar."""
+    """A figure of maps, row by row, each `width` inches wide. `keys` leaves room for a colour bar below each."""
     view = view if isinstance(view, View) else View.of(view)
     columns = columns or min(count, 2 if count == 4 or view.aspect > 1.5 else 3)
     rows = -(-count // columns)
     width = width or min(11.4 / columns - 0.3, 6.0 * view.aspect, 9.0)
     left, right, below, above = (0.15, 0.15, 0.72, 0.38) if view.pole else (0.5, 0.25, 0.92, 0.38)
+    below -= 0.0 if keys else 0.6
     left, right = (side + max(0.0, 4.2 - width) / 2 * (columns < 3) for side in (left, right))
     height = width / view.aspect
     across, down = left + width + right, below + height + above

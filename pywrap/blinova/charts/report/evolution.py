@@ -11,7 +11,7 @@ from blinova.charts import curves
 from blinova.charts.maps import Map, View, new_maps
 from blinova.charts.maps.drawing import PRESSURE_FIELDS, field_name
 from blinova.charts.maps.scales import Scale
-from blinova.charts.report.story import Story
+from blinova.charts.report.story import Story, region_shown
 from blinova.charts.style import BLUE, RED
 from blinova.charts.tracks import matched_centres, track_systems
 from blinova.verification.regions import REGIONS, is_cyclic, region_weights
@@ -68,10 +68,6 @@ def error_spectrum(story: Story, view: View) -> "Figure | None":
     return curves.wavenumber_curves(
         dict(zip(("forecast", "persistence"), spectra, strict=True)), story.field.attrs.get("units", ""), title
     )
-
-
-def region_shown(view: View) -> str:
-    return {1: "nh", -1: "sh"}[view.pole] if view.is_disc else "global"
 
 
 def tracks(story: Story, view: View) -> tuple["Figure | None", pd.DataFrame | None]:

@@ -14,6 +14,7 @@ from blinova.charts.report.leads import last_fields, lead_charts
 from blinova.charts.report.story import Story
 from blinova.formats.times import time_text
 from blinova.verification import times
+from blinova.verification.coverage import worth_drawing
 from blinova.verification.pairing import map_variables
 from blinova.verification.summary import summary_table
 
@@ -31,10 +32,12 @@ def forecast_report(
     title: str = "Forecast",
     settings: str = "",
     lines: Iterable[str] = (),
+    regions: Iterable[str] = (),
 ) -> dict[str, bytes]:
     """The files of `page` for a forecast with one start. `figures` and `tables` are the model's own.
 
-    Without analyses it shows the fields alone. A result on disk is read a few fields at a time.
+    Without analyses it shows the fields alone. The maps show the south if the `regions` that were scored lie there.
+    A result on disk is read a few fields at a time.
     """
     drawn: dict[str, Figure | None] = {}
     own_tables, tables, steps, lines = tables or {}, {}, {}, list(lines)
@@ -43,7 +46,7 @@ def forecast_report(
         drawn["scores"] = curves.score_curves(scores) if scores["lead_hours"].max() > 0 else None
     if map_variables(result):
         story = Story.of(result, analysis)
-        view = View.of(story.covered())
+        view = View.of(_drawn_part(story.covered(), result, regions))
         lines.insert(0, f"From {time_text(times.start_of(result)).replace('T', ' ')} UTC, for {story.leads[-1]:g} h.")
         steps = lead_charts(story, view)
         drawn["longitude_and_time"] = evolution.longitude_time(story, view)
@@ -53,3 +56,8 @@ def forecast_report(
         drawn["other_fields"] = last_fields(result, story, view)
     shown = {name: figure for name, figure in drawn.items() if figure is not None} | dict(figures or {})
     return page(title, lines=lines, tables={**tables, **own_tables}, figures=shown, settings=settings, steps=steps)
+
+
+def _drawn_part(field: xr.DataArray, result: xr.Dataset, regions: Iterable[str]) -> xr.DataArray:
+    part = worth_drawing(field, result.attrs, regions)
+    return part if part["lat"].size > 1 else field

@@ -5,11 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from blinova.charts.maps import Map, View, draw_field, new_maps
-from blinova.charts.maps.drawing import field_name, time_name
-from blinova.charts.maps.scales import Scale
-from blinova.charts.report.evolution import region_shown
-from blinova.charts.report.story import Story
+from blinova.charts.maps import Map, Scale, View, draw_field, field_name, new_maps, time_name
+from blinova.charts.report.story import Story, region_shown
 from blinova.verification import scores
 from blinova.verification.pairing import at_level, levels_of, map_variables
 from blinova.verification.regions import REGIONS, region_weights

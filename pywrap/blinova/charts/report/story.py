@@ -4,9 +4,15 @@ from dataclasses import dataclass
 
 import xarray as xr
 
+from blinova.charts.maps import View
 from blinova.verification import times
 from blinova.verification.pairing import Pairing, at_level, levels_of, map_variables
 from blinova.verification.summary import main_field
+
+
+def region_shown(view: View) -> str:
+    """The scoring region that is most like a view."""
+    return {1: "nh", -1: "sh"}[view.pole] if view.is_disc else "global"
 
 
 @dataclass(frozen=True)
