@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,9 @@ import pandas as pd
 from blinova import samples
 from blinova.errors import InputError
 from blinova.formats.tables.cells import CellError, is_missing, quoted
-from blinova.formats.tables.columns import Column, plain, unit_of
+from blinova.formats.tables.columns import Column, unit_of
 from blinova.formats.tables.dates import parse_times
+from blinova.formats.tables.headers import CLOCK, Headers
 from blinova.formats.tables.layout import Layout, find_table
 from blinova.formats.tables.numbers import decimal_marks, gap_codes, parse_numbers
 from blinova.kernels.library import Array
@@ -26,13 +27,6 @@ MOST_MEGABYTES = 100
 _IN_MEMORY = "the table"
 _NEGLIGIBLE = 1e-50
 """Smaller values are zero, so that their squares and cubes cannot underflow in a method."""
-_DATE_OR_CLOCK = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
-_CLOCK = re.compile(r"\d{1,2}(:\d\d.*)?")
-_CALENDAR = (("year", "yyyy", "yr", "год"), ("month", "mm", "mo", "месяц"), ("day", "dd", "dy", "день"))
-_CLOCKS = (("time", "hour", "hh", "hr", "время", "час"), ("minute", "min", "mn"))
-
-_Found: TypeAlias = tuple[str, str, Sequence[str]]
-"""A column's header, unit and cells."""
 
 logger = logging.getLogger(__name__)
 
@@ -107,7 +101,7 @@ class _Reader:
     def __init__(self, frame: pd.DataFrame, layout: Layout) -> None:
         self.frame, self.layout = frame, layout
         self.name, self.units = frame.attrs["source"], frame.attrs["units"]
-        self.unused = dict(enumerate(layout.headers))
+        self.headers = Headers(layout, self.name)
         self.dates: Sequence[str] = ()
         marks = decimal_marks(cell for cells in layout.columns for cell in cells[:200])
         self.marks = marks or ({","} if layout.separator == ";" and self._has_commas() else set())
@@ -116,13 +110,13 @@ class _Reader:
         return any(re.fullmatch(r"-?\d+,\d+", cell) for cells in self.layout.columns for cell in cells[:200])
 
     def declared(self, column: Column) -> Any:
-        is_dated = column.kind == "time" or (column.kind == "elapsed" and not self._has_numbers(column))
-        found = self._take_time(replace(column, kind="time", unit="")) if is_dated else None
+        is_dated = column.kind == "time" or (column.kind == "elapsed" and not self.headers.has_numbers(column))
+        found = self.headers.take_time(replace(column, kind="time", unit="")) if is_dated else None
         if found is None and (column.kind != "time" or column.required):
-            found = self._take(column)
+            found = self.headers.take(column)
         if found is None:
             if column.required:
-                raise self._absence(column)
+                raise self.headers.absence(column)
             return None
         header, self.units[column.name], cells = found
         try:
@@ -144,13 +138,9 @@ class _Reader:
             raise row_fault(self.frame, self.frame.index[error.row], f"{header} {error}{when}") from None
         return values.astype(np.int64) if column.kind == "integer" and not column.gaps else values
 
-    def _has_numbers(self, column: Column) -> bool:
-        firsts = [self.layout.columns[place][:1] for place, header in self.unused.items() if column.match(header)]
-        return any(not _DATE_OR_CLOCK.search("".join(first)) for first in firsts)
-
     def undeclared(self, taken: set[str]) -> dict[str, Any]:
         found: dict[str, Any] = {}
-        for place, header in self.unused.items():
+        for place, header in self.headers.unused.items():
             cells = self.layout.columns[place]
             if header or any(cells):
                 name = (
@@ -167,58 +157,6 @@ class _Reader:
         with contextlib.suppress(CellError):
             return parse_times(cells, header.partition("(")[2])
         return _texts(cells)
-
-    def _take(self, column: Column) -> _Found | None:
-        """What stands for a column; no other column can then take it."""
-        matches = sorted((match, place) for place, header in self.unused.items() if (match := column.match(header)))
-        if not matches:
-            return None
-        (rank, unit), place = matches[0]
-        if len(matches) > 1 and matches[1][0][0] == rank:
-            both = f"{quoted(self.unused[place])} and {quoted(self.unused[matches[1][1]])}"
-            raise InputError(f"{self.name}: the columns {both} both stand for {column.name}. Rename or remove one.")
-        return self.unused.pop(place), unit, self.layout.columns[place]
-
-    def _take_time(self, column: Column) -> _Found | None:
-        """A time may be spread over columns: the date, or year, month and day; then the clock, or hour and minute."""
-        unused = dict(self.unused)
-        clock = self._take_clock()
-        parts = [Column(names[0], aliases=names) for names in _CALENDAR]
-        if all(any(map(part.match, self.unused.values())) for part in parts) and not any(
-            column.match(header) and not any(part.match(header) for part in parts) for header in self.unused.values()
-        ):
-            pieces = [[cell.removesuffix(".0") for cell in taken[2]] for taken in map(self._take, parts) if taken]
-            found: _Found | None = "the date", "", ["-".join(date) for date in zip(*pieces, strict=True)]
-        else:
-            found = self._take(column)
-        if found is None:
-            self.unused = unused  # a clock without a date is left for another column
-        if found is None or clock is None or any(":" in cell for cell in found[2][:1]):
-            return found
-        return found[0], found[1], [f"{date} {time}".strip() for date, time in zip(found[2], clock, strict=True)]
-
-    def _take_clock(self) -> Sequence[str] | None:
-        pieces = []
-        for names in _CLOCKS:
-            for place, header in list(self.unused.items()):
-                cells = self.layout.columns[place]
-                if plain(header.partition("(")[0]) in names and cells and _CLOCK.fullmatch(cells[0]):
-                    pieces.append([cell.zfill(2) for cell in cells])
-                    del self.unused[place]
-                    break
-            if not pieces:
-                return None
-            if "max" in map(plain, self.layout.headers):  # then "min" is no minute
-                break
-        return [":".join(clock) for clock in zip(*pieces, strict=True)]
-
-    def _absence(self, column: Column) -> InputError:
-        headers = [header for header in self.layout.headers if header]
-        shown = ", ".join(map(quoted, headers[:12])) + (", ..." if len(headers) > 12 else "")
-        has = "It has no line of column names" if headers[:1] == ["column_1"] else f"Its columns are {shown}"
-        names = " or ".join(f"'{name}'" for name in list(dict.fromkeys(column.names))[:3])
-        unit = f", with any unit but {column.unit} in brackets" if column.unit else ""
-        return InputError(f"{self.name}: the table has no column {names}. {has}. Name the column so{unit}.")
 
     def _values(self, column: Column, header: str, unit: str, cells: Sequence[str]) -> Any:
         if column.kind == "text":
@@ -254,7 +192,7 @@ class _Reader:
 def _times(column: Column, spelling: str, cells: Sequence[str]) -> np.ndarray:
     if column.kind == "time":
         return parse_times(cells, spelling)
-    is_clock = all(map(_CLOCK.fullmatch, cells))
+    is_clock = all(map(CLOCK.fullmatch, cells))
     times = pd.Series(parse_times([f"2000-01-01 {cell}" for cell in cells] if is_clock else cells, spelling))
     seconds = (times - (pd.Timestamp("2000-01-01") if is_clock else times.min())).dt.total_seconds()
     scale, _ = column.conversion_from("s") or (1.0, 0.0)
