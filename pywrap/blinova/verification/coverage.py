@@ -44,4 +44,5 @@ def worth_drawing(field: xr.DataArray, attributes: Mapping[Any, Any], regions: I
         return field
     south, north = attributes.get(ATTRIBUTE, (-90, 90))
     is_southern = all(region.north <= 0 for region in parse_regions(regions).values())
-    return field.sel(lat=slice(south - ROUNDING, min(north, 0 if is_southern else 90) + ROUNDING))
+    part = field.sel(lat=slice(south - ROUNDING, min(north, 0 if is_southern else 90) + ROUNDING))
+    return part if part.sizes["lat"] > 1 else field

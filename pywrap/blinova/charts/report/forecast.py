@@ -46,7 +46,7 @@ def forecast_report(
         drawn["scores"] = curves.score_curves(scores) if scores["lead_hours"].max() > 0 else None
     if map_variables(result):
         story = Story.of(result, analysis)
-        view = View.of(_drawn_part(story.covered(), result, regions))
+        view = View.of(worth_drawing(story.covered(), result.attrs, regions))
         lines.insert(0, f"From {time_text(times.start_of(result)).replace('T', ' ')} UTC, for {story.leads[-1]:g} h.")
         steps = lead_charts(story, view)
         drawn["longitude_and_time"] = evolution.longitude_time(story, view)
@@ -56,8 +56,3 @@ def forecast_report(
         drawn["other_fields"] = last_fields(result, story, view)
     shown = {name: figure for name, figure in drawn.items() if figure is not None} | dict(figures or {})
     return page(title, lines=lines, tables={**tables, **own_tables}, figures=shown, settings=settings, steps=steps)
-
-
-def _drawn_part(field: xr.DataArray, result: xr.Dataset, regions: Iterable[str]) -> xr.DataArray:
-    part = worth_drawing(field, result.attrs, regions)
-    return part if part["lat"].size > 1 else field
