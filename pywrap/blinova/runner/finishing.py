@@ -54,8 +54,8 @@ class References:
         settings = case[Verify]
         if not (settings.file or case[Initial].file):
             raise Verify.fault("file", "must be given, since an idealised start has no analysis")
-        analysis = open_any(settings.file) if settings.file else open_analysis(case)
-        if settings.file and case[Initial].file:
+        analysis = open_any(settings.file or case[Initial].file)
+        if case[Initial].file:
             analysis = within_start(analysis, coverage(open_analysis(case)))
         climatology = open_fields(settings.climatology) if settings.climatology else None
         require_verifiable(_stand_in(timeline, analysis), analysis, climatology, settings.regions, settings.waves)

@@ -4,6 +4,7 @@ import pytest
 import xarray as xr
 
 import blinova
+from blinova.runner.many.joining import joined
 
 
 def test_each_value_of_a_sweep_is_a_whole_run_and_the_results_meet_on_the_finest_grid(season, tmp_path):
@@ -53,3 +54,15 @@ def test_a_sweep_of_a_setting_that_is_not_in_use_says_so(cli, season, tmp_path, 
     case = season([0, 1], f"&sweep key = '{key}', values = 10, 11 /")
     outcome = cli(command, case, "-o", tmp_path / "out", "--workers", 1)
     assert (outcome.status, f"{key} has no effect" in outcome.out) == (0, is_idle)
+
+
+def test_a_projected_grid_joins_a_regular_one():
+    lat, lon, time = np.arange(30.0, 71, 5), np.arange(0.0, 41, 5), [np.datetime64("2020-01-01", "ns")]
+    regular = xr.Dataset(coords={"time": time, "lat": lat, "lon": lon})
+    y, x = np.meshgrid(np.arange(42.0, 59), np.arange(5.0, 30), indexing="ij")
+    skewed = xr.Dataset(coords={"time": time, "lat": (("y", "x"), y), "lon": (("y", "x"), x + (y - 50) / 4)})
+    ones = xr.DataArray([1.0], dims="time")
+    parts = {"a": regular, "b": skewed}
+    found = joined({name: each.assign(zg=ones * (each["lat"] + 2 * each["lon"])) for name, each in parts.items()})["zg"]
+    assert found.sel(lat=50, lon=20).values.ravel() == pytest.approx([90, 90], abs=0.01)
+    assert found.sel(configuration="b", lat=30).isnull().all()

@@ -167,3 +167,13 @@ def test_a_warning_about_a_file_is_shown_once_in_one_process_too(season, caplog)
     heights.to_netcdf(case.parent / "heights.nc")
     blinova.hindcast(case)
     assert caplog.text.count("has no unit") == 1
+
+
+def test_a_run_and_a_hindcast_from_stations_are_both_scored_at_the_later_reports(season, tmp_path):
+    case = season([0, 1])
+    heights = xr.load_dataset(tmp_path / "heights.nc").isel(lat=slice(1, None, 2), lon=slice(None, None, 3))
+    heights.to_dataframe().reset_index().to_csv(tmp_path / "reports.csv", index=False)
+    keys = {"initial.file": tmp_path / "reports.csv"}
+    blinova.run(case, tmp_path / "out", overrides=keys)
+    single = read(tmp_path / "out/scores.csv").query(MAIN)["value"].item()
+    assert single == blinova.hindcast(case, overrides=keys).query(MAIN)["value"].item()

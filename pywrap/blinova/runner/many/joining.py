@@ -22,14 +22,16 @@ def joined(results: Mapping[str, xr.Dataset]) -> xr.Dataset:
 
 
 def _on_one_grid(parts: list[xr.Dataset]) -> list[xr.Dataset]:
-    if not all({"time", "lat", "lon"} <= set(part.dims) for part in parts):
+    regular = [part for part in parts if {"time", "lat", "lon"} <= set(part.dims)]
+    if not regular or not all({"lat", "lon"} <= set(part.coords) for part in parts):
         return parts
-    finest = max(parts, key=lambda part: part.sizes["lat"] * part.sizes["lon"])
+    finest = max(regular, key=lambda part: part.sizes["lat"] * part.sizes["lon"])
     lat, lon = finest["lat"], finest["lon"]
 
     def moved(part: xr.Dataset) -> xr.Dataset:
-        maps = {name: each for name, each in part.items() if {"lat", "lon"} <= set(each.dims)}
-        rest = part.drop_dims(["lat", "lon"])
+        axes = {*part["lat"].dims, *part["lon"].dims}
+        maps = {name: each for name, each in part.items() if axes <= set(each.dims)}
+        rest = part.drop_dims(axes)
         return rest.assign({name: regrid(each, lat.to_numpy(), lon.to_numpy()) for name, each in maps.items()})
 
     return [part if part["lat"].equals(lat) and part["lon"].equals(lon) else moved(part) for part in parts]
