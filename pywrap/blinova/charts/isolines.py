@@ -21,6 +21,7 @@ from blinova.charts.systems import systems_of
 from blinova.charts.tracing.chart import trace
 from blinova.errors import InputError
 from blinova.formats.atomic import write_bytes
+from blinova.formats.cf import describe
 from blinova.formats.select import source_of
 from blinova.formats.tables import csv_bytes
 from blinova.formats.times import time_text
@@ -100,7 +101,7 @@ class Isolines:
             "closed": ("line", lines.closed),
             "node_count": ("line", lines.counts, {"sample_dimension": "node"}),
         }
-        return xr.Dataset(variables, {x: ("node", lines.x), y: ("node", lines.y)}).copy(deep=True)
+        return describe(xr.Dataset(variables, {x: ("node", lines.x), y: ("node", lines.y)})).copy(deep=True)
 
     @public
     def figure(self, view: Kind | None = None) -> "Figure":

@@ -33,7 +33,7 @@ PURPOSE = "From a real weather analysis to a verified forecast in one command."
 EXIT_STATUSES = "Exit status: 0 success; 1 compare found a difference; 2 bad input; 3 the run failed."
 
 
-def _parser(chosen: str | None) -> argparse.ArgumentParser:
+def parser_of(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="blinova", description=PURPOSE, epilog=EXIT_STATUSES, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"blinova {blinova.__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
@@ -66,7 +66,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         atexit.register(gc.freeze)  # The process is ours: at its end, spare it a search of all objects for garbage.
     words = list(sys.argv[1:] if argv is None else argv)
-    arguments = _parser(words[0] if words else None).parse_args(words)
+    arguments = parser_of(words[0] if words else None).parse_args(words)
     log, notes = logging.getLogger("blinova"), logging.StreamHandler(sys.stderr)
     notes.addFilter(_once())
     log.addHandler(notes)

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from blinova.errors import InputError, suggestion
+from blinova.formats.cf import describe
 from blinova.kernels.library import Array
 from blinova.kernels.physics import FIXED, GROUND, SEASONAL, Columns, saturation_humidity, step_columns
 from blinova.models.forecast import ACCUMULATED
@@ -66,7 +67,7 @@ def column_physics(
         result[f"{name}_tendency"] = ((*dims, "plev"), rates[..., place].reshape(*plane.shape, -1), labels)
     saturated = saturation_humidity(columns.pressure, columns.air[..., 2]).reshape(*plane.shape, -1)
     result["hus_saturated"] = ((*dims, "plev"), saturated, {"long_name": "Saturation over water", "units": "kg kg-1"})
-    return result.assign_coords(air["ta"].coords)
+    return describe(result.assign_coords(air["ta"].coords))
 
 
 def _chosen(settings: Physics, only: str | Collection[str] | None) -> Physics:

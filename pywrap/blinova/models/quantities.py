@@ -19,7 +19,12 @@ def table_along(result: xr.Dataset, *dims: str) -> pd.DataFrame:
     """The variables that have just these dimensions, with the units in their headers."""
     frame = result[[name for name, each in result.data_vars.items() if each.dims == dims]].to_dataframe()
     frame = frame.reset_index().drop(columns=[dim for dim in dims if dim not in result.coords])
-    units = {name: result[name].attrs.get("units", "1") for name in frame.columns}
+    return with_units(frame, result)
+
+
+def with_units(frame: pd.DataFrame, result: xr.Dataset) -> pd.DataFrame:
+    """Put its unit in the header of each column that is a variable of the result."""
+    units = {name: result[name].attrs.get("units", "1") for name in frame.columns if name in result.variables}
     return frame.rename(columns={name: f"{name} ({unit})" for name, unit in units.items() if unit != "1"})
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 
 from blinova.charts.style import INK, new_figure
 from blinova.models.boundary_layer.stress import FIELDS, MATRICES
+from blinova.models.quantities import with_units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,7 +35,7 @@ def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     numbers = pd.Index(result["scheme"].values, name="scheme")
     found |= {name: pd.DataFrame(result[name].values, numbers, numbers.astype(str)).reset_index() for name in MATRICES}
     if "row" in result.dims:
-        found["stress"] = result[list(FIELDS)].to_dataframe(["row", "scheme"]).reset_index()
+        found["stress"] = with_units(result[list(FIELDS)].to_dataframe(["row", "scheme"]).reset_index(), result)
     return found
 
 

@@ -22,6 +22,8 @@ from blinova.namelist.case import Case
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+CASES = ("rest",)
+
 
 class GridpointModel(Forecast):
     groups = (Gridpoint, Nest, Physics, Surface)
@@ -30,7 +32,7 @@ class GridpointModel(Forecast):
     def __init__(self, case: Case) -> None:
         if Nest in case and case[Nest].compare:
             fine_everywhere(case)  # a grid that is too large for it is refused now, and not after the run
-        self._start = None if idealised_case(case, ["rest"]) else Start(case)
+        self._start = None if idealised_case(case, CASES) else Start(case)
         if self._start:
             starts.check_analysis(self._start)
         self._grids = Grids(self._start.case if self._start else case, self._start)

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from blinova.charts.style import BLUE, GREY, INK, RED, new_figure, plain
-from blinova.models.quantities import table_along
+from blinova.models.quantities import table_along, with_units
 from blinova.models.snow.region import FACTORS
 from blinova.models.snow.terrain import WHOLE_BASIN
 
@@ -60,7 +60,7 @@ def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
     zones = table_along(result, "time", "zone").rename(columns={"zone_basin": "basin"})
     first = ["time", "basin", "height (m)", "area (km2)"]
     return found | {
-        "parameters": table_along(result, "month").assign(**factors),
+        "parameters": with_units(table_along(result, "month").assign(**factors), result),
         "basins": basins,
         "zones": zones[first + [name for name in zones if name not in first]],
     }

@@ -1,0 +1,50 @@
+"""The record of what is public, and how the code's present surface is held against it."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+RECORD = Path(__file__).with_name("promised.txt")
+COMMAND = "tools/setup python tools/record_interface.py"
+AT_STAKE = {
+    "python": "Users' scripts call it",
+    "command": "Users' shell scripts call it",
+    "group": "Users' namelists hold it",
+    "key": "Users' namelists and every settings.nml set it, or rely on its default",
+    "choice": "Users' namelists and scripts name it",
+    "range": "Users' namelists may hold any value in it. If the range has only widened, edit its line",
+    "input": "Users' tables have this column",
+    "variable": "Users' scripts read it",
+    "attribute": "Users' scripts read it",
+    "column": "Users' scripts read it",
+    "environment": "Users' job scripts set it",
+}
+
+
+class Promise(NamedTuple):
+    kind: str
+    owner: str
+    name: str
+    detail: str = ""
+
+    def __str__(self):
+        return " | ".join(self).removesuffix(" | ")
+
+
+def recorded():
+    lines = RECORD.read_text(encoding="utf-8").splitlines()
+    return {Promise(*line.split(" | ", 3)) for line in lines if not line.startswith("#")}
+
+
+def record(promises):
+    head = f"# What every release keeps: kind | owner | name | detail. No line is removed. To add: {COMMAND}"
+    RECORD.write_text("\n".join([head, *map(str, sorted(promises)), ""]), encoding="utf-8")
+
+
+def broken(promised, present):
+    """A sentence for each promise that is no longer kept."""
+    new, sentences = present - promised, []
+    for old in sorted(promised - present):
+        now = " or ".join(f"'{each.detail}'" for each in sorted(new) if each[:3] == old[:3])
+        fate = f"was '{old.detail}', and is now {now}" if now else "is gone or renamed"
+        sentences.append(f"{old.kind} {old.name} of {old.owner} {fate}. {AT_STAKE[old.kind]}.")
+    return sentences

@@ -1,0 +1,42 @@
+"""What is public must stay as promised.txt records it."""
+
+import pytest
+
+from blinova.models import registry
+from interface import declared, page, promises, written
+from interface.promises import COMMAND, Promise
+
+
+@pytest.fixture(scope="module")
+def present(tmp_path_factory):
+    return declared.survey() | written.survey(tmp_path_factory.mktemp("interface"))
+
+
+def test_every_promise_is_kept(present):
+    if sentences := promises.broken(promises.recorded(), present):
+        remedy = "What was released must keep working: restore it, and offer anything new beside it."
+        pytest.fail("\n".join([*sentences, remedy]), pytrace=False)
+
+
+def test_whatever_is_new_is_recorded(present):
+    if new := sorted(present - promises.recorded()):
+        remedy = f"These are public for good once released. Check them against docs/interface.md, then run: {COMMAND}"
+        pytest.fail("\n".join([*map(str, new), remedy]), pytrace=False)
+
+
+def test_the_page_lists_what_is_recorded():
+    is_current = page.PAGE.read_text(encoding="utf-8") == page.text(promises.recorded())
+    assert is_current, f"docs/interface.md is out of date. Run: {COMMAND}"
+
+
+def test_a_broken_promise_is_named_with_what_became_of_it():
+    level, flag = Promise("key", "barotropic", "level", "real; hPa"), Promise("command", "blinova run", "--set")
+    assert promises.broken({level, flag}, {level._replace(detail="real; Pa"), flag._replace(name="--put")}) == [
+        "command --set of blinova run is gone or renamed. Users' shell scripts call it.",
+        f"key level of barotropic was 'real; hPa', and is now 'real; Pa'. {promises.AT_STAKE['key']}.",
+    ]
+
+
+def test_every_model_is_run(present):
+    run = {each.owner.split()[0] for each in present if each.kind == "variable"}
+    assert set(registry.SUMMARIES) <= run, "Add a small run of the new model to tests/interface/written.py."

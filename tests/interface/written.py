@@ -1,0 +1,182 @@
+"""The part of the public surface that shows only in output: the smallest runs that write every variable and column."""
+
+import contextlib
+import io
+import json
+import re
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+import blinova
+from blinova.cli.main import main
+from blinova.models import registry
+from blinova.models.groups import Choice
+from blinova.runner.calculating import calculate
+from blinova.runner.cases import load_case
+from interface.promises import Promise
+
+RUNS = Path(__file__).parents[2] / "runs"
+ERA5, GFS = "sample:era5-2017", "sample:gfs"
+ALL_EXTRAS = {"extras": ["vorticity", "divergence", "streamfunction", "state"]}
+BAROTROPIC = {"initial": {"file": ERA5}, "barotropic": {"truncation": 7}}
+SCORED = {"climatology": "sample:z500-februaries", "regions": "global", "waves": True}
+FORECASTS = [
+    ("barotropic", BAROTROPIC | {"output": ALL_EXTRAS, "verify": SCORED}),
+    (
+        "barotropic",
+        BAROTROPIC | {"barotropic": {"method": "green", "spacing": 15}, "output": ALL_EXTRAS | {"mean_from_hours": 12}},
+    ),
+    ("shallow_water", {"initial": {"case": "williamson_5"}, "shallow_water": {"truncation": 7}, "output": ALL_EXTRAS}),
+    (
+        "spectral",
+        {
+            "initial": {"file": GFS},
+            "spectral": {"truncation": 5, "layers": 3, "physics": "full", "tracers": "bell", "filter_hours": 0},
+            "output": ALL_EXTRAS,
+        },
+    ),
+    (
+        "gridpoint",
+        {
+            "initial": {"file": GFS},
+            "gridpoint": {"rows": 6, "columns": 12, "layers": 3},
+            "nest": {"south": 22.5, "north": 67.5, "west": 0, "east": 120},
+            "output": {"extras": ["vorticity", "divergence", "state"]},
+        },
+    ),
+    (
+        "gridpoint",
+        {
+            "initial": {"case": "rest"},
+            "gridpoint": {"rows": 6, "columns": 12, "layers": 2, "adiabatic": True},
+            "nest": {"south": 22.5, "north": 67.5, "west": 0, "east": 120, "compare": True},
+        },
+    ),
+    (
+        "clouds",
+        {
+            "initial": {"file": "sample:era5-1959"},
+            "clouds": {"rows": 6, "columns": 6, "flow_file": "sample:era5-1959"},
+            "output": {"extras": "state"},
+            "verify": {},
+        },
+    ),
+]
+MANY = {
+    "&ensemble": {"ensemble": {"members": 2}},
+    "&sweep": {"sweep": {"key": "barotropic.truncation", "values": [5, 7]}},
+    "&hindcast": {"hindcast": {"last": "2017-01-01T12:00", "every_hours": 12, "forecasts": "netcdf"}},
+}
+INSTANT = {"reservoir.hours": 0.001, "reservoir.output_hours": 0.001}
+CALCULATIONS = [
+    *((name, {}) for name in ("bispectrum", "boat-pollution", "canopy", "discharge-error", "doppler-profile")),
+    *((name, {}) for name in ("lee-waves", "merzbacher", "runoff-frequency", "ship-route-network", "snow")),
+    *((name, {}) for name in ("snow-correction", "snow-station", "soil-moisture", "soil-potential", "wave-triad")),
+    ("boundary-layer", {"boundary_layer.file": RUNS / "data/boundary-layer.csv"}),
+    ("boundary-layer", {"boundary_layer.file": "sample:era5-1959"}),
+    ("eof-regression", {"eof_regression.lead_days": 3}),
+    ("antarctica", {"ice_sheet.cells": 10}),
+    ("ice-cap", {"ice_sheet.cells": 20}),
+    ("monthly-anomaly", {"monthly_anomaly.truncation": 8}),
+    ("reservoir-inflow", INSTANT),
+    ("reservoir-vortex", INSTANT),
+    ("ship-route", {"lattice.stages": 12}),
+    ("zonal-climate", {"zonal_climate.bands": 12}),
+    ("zonal-climate", {"zonal_climate.bands": 12, "zonal_climate.years": 0.1}),
+]
+
+
+def of_dataset(owner, dataset):
+    for name, each in dataset.variables.items():
+        unit = {"M": "date", "m": "duration"}.get(each.dtype.kind) or each.attrs.get("units", "")
+        yield Promise("variable", owner, name, f"({', '.join(each.dims)}) {unit}".strip())
+    yield from (Promise("attribute", owner, name) for name in dataset.attrs if name not in ("title", "history"))
+
+
+def of_table(owner, table):
+    yield from (Promise("column", owner, re.sub(r"^distance_\d.*", "distance_N", name)) for name in table)
+    if "score" in table:
+        yield from (
+            Promise("choice", "score", re.sub(r"(?<=_[mn])\d+$|(?<=_)\d+$", "N", name)) for name in set(table["score"])
+        )
+
+
+def of_folder(owner, folder):
+    for path in folder.iterdir():
+        if path.suffix == ".nc" and path.name != "restart.nc":
+            yield from of_dataset(f"{owner} {path.name}", xr.load_dataset(path, decode_timedelta=False))
+        elif path.suffix == ".csv":
+            yield from of_table(f"{owner} {path.name}", pd.read_csv(path))
+
+
+def of_json(owner, value):
+    """The names in a JSON document, by their path."""
+    if isinstance(value, list):
+        for each in value:
+            yield from of_json(owner, each)
+    elif isinstance(value, dict):
+        for key, each in value.items():
+            yield Promise("column", owner, key)
+            yield from of_json(owner, each) if key not in ("place", "extent") else ()
+
+
+def forecasts(scratch):
+    def case(model, groups):
+        return {"run": {"model": model, "hours": 12, "output_hours": 12}} | groups
+
+    quiet, air = {"output.report": False}, blinova.open_fields("sample:era5-1959")[["zg", "ta", "hus"]]
+    outcome = air.assign_coords(time=air["time"] + pd.Timedelta(hours=12))
+    for number, (model, groups) in enumerate(FORECASTS):
+        overrides = quiet | ({"verify.file": outcome} if model == "clouds" else {})
+        blinova.run(case(model, groups), scratch / str(number), overrides=overrides).close()
+        yield from of_folder(model, scratch / str(number))
+    for name, groups in MANY.items():
+        run = blinova.hindcast if name == "&hindcast" else blinova.run
+        run(case("barotropic", BAROTROPIC | groups | {"verify": {"regions": "nh"}}), scratch / name, overrides=quiet)
+        yield from of_folder(name, scratch / name)
+
+
+def calculations(scratch):
+    for namelist, overrides in CALCULATIONS:
+        case = load_case(RUNS / f"{namelist}.nml", overrides)
+        model, result = case[Choice].model, calculate(case)
+        yield from of_dataset(f"{model} result.nc", result)
+        for name, table in registry.find_calculation(model).tables(result).items():
+            yield from of_table(f"{model} {name}.csv", table)
+        for name, content in registry.find_calculation(model).files(result).items():
+            yield from of_json(f"{model} {name}", json.loads(content)) if name.endswith("json") else ()
+
+
+def tools(scratch):
+    heights = blinova.open_fields(ERA5)[["zg"]].sel(member=0, plev=[500]).thin(lat=2, lon=2).load()
+    lines = blinova.isolines(heights, 160)
+    yield from of_dataset("isolines().to_dataset()", lines.to_dataset())
+    yield from of_table("isolines().systems", lines.systems)
+    yield from of_json("isolines .geojson", lines.__geo_interface__)
+    yield from of_json("compare --json", json.loads(blinova.compare(heights, heights + 1).to_json()))
+    air = xr.Dataset({"ta": ("plev", [250.0, 280.0])}, {"plev": [500.0, 850.0]})
+    yield from of_dataset("column_physics()", blinova.column_physics(air))
+
+    file, table = str(scratch / "heights.nc"), scratch / "table.csv"
+    heights.drop_encoding().to_netcdf(file)
+    archive = str(scratch / "archive.nc")
+    heights.assign_coords(time=heights["time"] - pd.Timedelta(days=365)).drop_encoding().to_netcdf(archive)
+    stations = ["sample:radiosondes", "--grid", "30", "--time", "2008-12-08T12:00", "-o", str(scratch / "out.nc")]
+    for owner, words in {
+        "isolines .csv": [file, "-o"],
+        "isolines --observed": [file, "--observed", file, "-o"],
+        "classify .csv": [file, "-o"],
+        "classify --classes": [file, "--classes", "2", "-o"],
+        "classify --reference": [file, "--reference", file, "-o"],
+        "classify --analogues": [file, "--analogues", "1", "--archive", archive, "-o"],
+        "prepare --departures": [*stations, "--departures"],
+    }.items():
+        with contextlib.redirect_stdout(io.StringIO()):
+            assert main([owner.split()[0], *words, str(table)]) == 0, owner
+        yield from of_table(owner, pd.read_csv(table))
+
+
+def survey(scratch):
+    return {promise for part in (forecasts, calculations, tools) for promise in part(scratch)}
