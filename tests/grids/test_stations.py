@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 from blinova import samples
 from blinova.errors import InputError
 from blinova.formats.vectors import unit_vectors
-from blinova.grids.stations.analysis import analyse
+from blinova.grids.stations.analysis import analyse, analysed_fields
 from blinova.grids.stations.network import Stations, interpolate, triangulate
 from blinova.grids.stations.optimal import analyse_optimally
 from blinova.grids.stations.reports import is_table, open_reports
@@ -137,6 +137,17 @@ def test_a_regional_network_gives_a_regional_grid_across_the_seam():
     field = analyse(open_reports(table)).fields["value"]
     assert (field["lon"].min(), field["lon"].max()) == (-19, 29)
     assert abs(field - 100 * np.sin(field["lon"] / 9) * np.cos(field["lat"] / 7)).median() < 0.3
+
+
+def test_a_northern_network_gives_a_start_without_holes():
+    random = np.random.default_rng(0)
+    lat, lon = np.degrees(np.arcsin(random.uniform(0.2, 1, 200))), random.uniform(0, 360, 200)
+    lat = np.maximum(lat, 15 + 6 * np.cos(np.radians(lon)) + random.uniform(0, 2, 200))
+    reports = open_reports(pd.DataFrame({"lat": lat, "lon": lon, "z500": 5900 - 800 * np.sin(np.radians(lat)) ** 2}))
+    assert analyse(reports).fields.zg.isnull().any()
+    start = analysed_fields(reports).zg
+    assert (start.lat.min() < 30, start.lat.max()) == (True, 90)
+    assert abs(start - 5900 + 800 * np.sin(np.radians(start.lat)) ** 2).max(skipna=False) < 10
 
 
 def test_tables_are_told_from_fields(tmp_path):

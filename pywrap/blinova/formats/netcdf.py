@@ -20,7 +20,7 @@ _TYPE_BYTES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8, 7: 1, 8: 2, 9: 4, 10: 8, 11: 
 def open_netcdf(path: Path, source: str) -> xr.Dataset:
     is_store = path.is_dir()
     if is_store and importlib.util.find_spec("zarr") is None:
-        raise InputError(f"{source}: is a Zarr store. To read it, run: pip install 'blinova[zarr]'")
+        raise InputError(f"{source}: is a Zarr store. To read it, run: pip install zarr")
     try:
         if not is_store:
             _check_length(path)

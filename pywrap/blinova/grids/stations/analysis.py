@@ -14,6 +14,7 @@ from blinova.formats.select import select, source_of
 from blinova.formats.times import parse_time, time_text
 from blinova.formats.variables import KNOWN
 from blinova.formats.vectors import unit_vectors
+from blinova.grids.extend import covers_enough
 from blinova.grids.regrid import within_bounds
 from blinova.grids.stations.network import Stations, interpolate, triangulate
 from blinova.grids.stations.optimal import analyse_optimally
@@ -53,7 +54,18 @@ def analysed_fields(reports: xr.Dataset, time: Any = None) -> xr.Dataset:
     for row in analysis.checks[analysis.checks["rejected"]][:_MOST_LOGGED].itertuples():
         message = "Rejected station %r at lat %g, lon %g: %s is %g, where the others give %.5g."
         logger.info(message, row.station, row.lat, row.lon, row.variable, row.observed, row.expected)
-    return analysis.fields
+    return _without_ragged_edges(analysis.fields)
+
+
+def _without_ragged_edges(fields: xr.Dataset) -> xr.Dataset:
+    """The widest ring of whole rows, if a global model can start from it. A network's edge follows no parallel."""
+    is_whole = np.ones(fields.sizes["lat"], bool)
+    for field in fields.values():
+        holes = field.isnull() & field.notnull().any(("lat", "lon"))
+        is_whole &= ~holes.any([dim for dim in field.dims if dim != "lat"]).values
+    rows = np.flatnonzero(is_whole)
+    ring = fields.isel(lat=max(np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1), key=len))
+    return ring if covers_enough(ring) else fields
 
 
 def analyse(reports: xr.Dataset, grid: Grid | None = None, method: Method = "optimal", check: bool = True) -> Analysis:
