@@ -16,6 +16,7 @@ from blinova.models import registry
 from blinova.models.forecast import ACCUMULATED, BlowUpError
 from blinova.models.groups import Choice, Initial, Output
 from blinova.namelist.case import Case, located
+from blinova.runner.heap import LARGE_OUTPUT_BYTES, release_freed_memory
 
 STEPS_PER_CALL = 144
 """Long stretches are cut into calls of this length, so that the progress bar moves and Ctrl-C is heard."""
@@ -29,6 +30,7 @@ class Clock:
     def __init__(self, case: Case, threads: int | None = None) -> None:
         self.given, self.threads = case, threads
         self.steps, self.seconds = 0, 0.0
+        self._output_bytes = 0
         core = registry.find_forecast(case[Choice].model)
         self._blas = ThreadpoolController().select(user_api="blas")
         with self.running(), located(case.places):
@@ -62,6 +64,8 @@ class Clock:
         self.seconds = seconds
 
     def _integrate(self, count: int) -> None:
+        if self._output_bytes > LARGE_OUTPUT_BYTES:
+            release_freed_memory()
         try:
             with self.running():
                 self.core.integrate(count)
@@ -94,6 +98,7 @@ class Clock:
             if "state" in self.core.case[Output].extras:
                 own = {f"state_{name}": each for name, each in describe(self.core.variables()).items()}
                 outputs["result"] = outputs["result"].assign(own)
+        self._output_bytes = sum(fields.nbytes for fields in outputs.values())
         return outputs
 
 
