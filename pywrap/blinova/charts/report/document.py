@@ -4,12 +4,11 @@ import base64
 import numbers
 import re
 from collections.abc import Iterable, Mapping
-from importlib import resources
+from importlib import metadata, resources
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-import blinova
 from blinova.charts.images import png_bytes
 
 if TYPE_CHECKING:
@@ -43,7 +42,7 @@ def page(
         figures=[_picture(_heading(name), name, figure, files) for name, figure in (figures or {}).items()],
         tables=[_table(name, table) for name, table in (tables or {}).items()],
         settings=settings,
-        version=blinova.__version__,
+        version=metadata.version("blinova"),
     )
     return {"report.html": text.encode(errors="replace"), **files}
 
