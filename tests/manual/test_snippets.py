@@ -19,6 +19,7 @@ TUTORIAL = "docs/tutorial.md"
 NOT_HERE = {
     "downloads": r"^ *curl |^import cdsapi",
     "needs SLURM": r"^#SBATCH",
+    "measures, on data that is not shipped": r"=model\.ctl ",
     "installs, as .ci/run and tests/release do": r"^(tools/(run|test|setup)|pip|python3? -m (pip|venv|build)|git) ?",
     "builds the library, as tests/porting does": r"^meson ",
     "measures, for minutes": r"^(python )?tools/(benchmarks|experiments)",
