@@ -6,7 +6,7 @@
 !>
 !>   P(n + 1) = x s(j) p(j)
 !>   P(n)     = e(n + 1) s(j) p(j) + e(n) s(j - 1) p(j - 1)
-!>   p(j + 1) = (a(j) x^2 + b(j)) p(j) - p(j - 1),   p(0) = P(m),   p(-1) = 0
+!>   p(j + 1) = (a(j) x^2 + b(j)) p(j) + p(j - 1),   p(0) = P(m),   p(-1) = 0
 !>
 !> and the scale s is what makes the last factor one. All sums are over p; `to_pairs` and `from_pairs` go between
 !> the coefficients of p and those of P.
@@ -58,12 +58,12 @@ contains
       p = plan%start
       do j = 0, plan%pairs - 1
          k = 2*j + 1
-         if (j > 0) s(j + 1) = s(max(j - 1, 0))*(e(k)*e(k - 1))/(e(k + 1)*e(k + 2))
+         if (j > 0) s(j + 1) = -s(max(j - 1, 0))*(e(k)*e(k - 1))/(e(k + 1)*e(k + 2))
          plan%steps(:, j + 2) = s(j)/(s(j + 1)*e(k + 1)*e(k + 2))*[1.0_wp, -(e(k)**2 + e(k + 1)**2)]
          plan%own(k:k + 1) = s(j)*[e(k), 1.0_wp]
          plan%next(k) = s(j)*e(k + 1)
-         largest = max(largest, s(j)*abs(p))
-         after = (plan%steps(1, j + 2)*square + plan%steps(2, j + 2))*p - before
+         largest = max(largest, abs(s(j)*p))
+         after = (plan%steps(1, j + 2)*square + plan%steps(2, j + 2))*p + before
          before = p
          p = after
       end do
@@ -76,7 +76,7 @@ contains
       integer, intent(in) :: first, last                                        !< groups
       real(wp), intent(out) :: before(lanes, first:last), p(lanes, first:last)  !< [1]
 
-      before = -plan%start(:, first:last)
+      before = plan%start(:, first:last)
       p = 0.0_wp
    end subroutine start_functions
 
@@ -95,12 +95,12 @@ contains
          !$omp simd private(even, odd)
          do l = 1, lanes
             odd = p(l, g, last)
-            even = (steps(1, 1)*square(l, g) + steps(2, 1))*odd - p(l, g, last - 1)
-            odd = (steps(1, 2)*square(l, g) + steps(2, 2))*even - odd
+            even = (steps(1, 1)*square(l, g) + steps(2, 1))*odd + p(l, g, last - 1)
+            odd = (steps(1, 2)*square(l, g) + steps(2, 2))*even + odd
             p(l, g, first) = even
             p(l, g, first + 1) = odd
-            even = (steps(1, 3)*square(l, g) + steps(2, 3))*odd - even
-            odd = (steps(1, 4)*square(l, g) + steps(2, 4))*even - odd
+            even = (steps(1, 3)*square(l, g) + steps(2, 3))*odd + even
+            odd = (steps(1, 4)*square(l, g) + steps(2, 4))*even + odd
             p(l, g, first + 2) = even
             p(l, g, first + 3) = odd
          end do
