@@ -37,39 +37,37 @@ contains
       scalars(wave%last, :) = 0.0_wp
    end subroutine from_block
 
-   pure subroutine synthesise_scalars(sphere, m, scalars, waves)
+   pure subroutine synthesise_scalars(sphere, m, scalars, waves, block)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: m
       complex(wp), intent(in), contiguous :: scalars(:, :)  !< (coefficient, field) [any]
       type(waves_type), intent(inout) :: waves
-
-      real(wp) :: block(sphere%wavenumbers(m)%room, 2, size(scalars, 2))
+      real(wp), intent(out) :: block(sphere%wavenumbers(m)%room, 2, size(scalars, 2))  !< scratch [as scalars]
 
       call to_block(sphere%wavenumbers(m), scalars, block)
       call synthesise(sphere, m, size(scalars, 2), block, waves)
    end subroutine synthesise_scalars
 
-   pure subroutine analyse_scalars(sphere, m, waves, scalars)
+   pure subroutine analyse_scalars(sphere, m, waves, scalars, block)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: m
       type(waves_type), intent(in) :: waves
       complex(wp), intent(inout), contiguous :: scalars(:, :)  !< (coefficient, field) [any]
-
-      real(wp) :: block(sphere%wavenumbers(m)%room, 2, size(scalars, 2))
+      real(wp), intent(out) :: block(sphere%wavenumbers(m)%room, 2, size(scalars, 2))  !< scratch [as scalars]
 
       call analyse(sphere, m, 1, size(scalars, 2), waves, block)
       call from_block(sphere%wavenumbers(m), block, scalars)
    end subroutine analyse_scalars
 
    !> The waves are those of u and v in turn, times cos(lat).
-   pure subroutine synthesise_vectors(sphere, m, vorticity, divergence, waves)
+   pure subroutine synthesise_vectors(sphere, m, vorticity, divergence, waves, flow, winds)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: m
       complex(wp), intent(in), contiguous :: vorticity(:, :), divergence(:, :)  !< (coefficient, field) [s-1]
       type(waves_type), intent(inout) :: waves
+      real(wp), intent(out) :: flow(2*sphere%wavenumbers(m)%room, size(vorticity, 2), 2)   !< scratch [s-1]
+      real(wp), intent(out) :: winds(2*sphere%wavenumbers(m)%room, 2, size(vorticity, 2))  !< scratch [rad s-1]
 
-      real(wp) :: flow(2*sphere%wavenumbers(m)%room, size(vorticity, 2), 2)
-      real(wp) :: winds(2*sphere%wavenumbers(m)%room, 2, size(vorticity, 2))
       integer :: f
 
       call to_block(sphere%wavenumbers(m), vorticity, flow(:, :, 1))
@@ -81,14 +79,14 @@ contains
    end subroutine synthesise_vectors
 
    !> The waves are those of u and v in turn, over cos(lat).
-   pure subroutine analyse_vectors(sphere, m, waves, vorticity, divergence)
+   pure subroutine analyse_vectors(sphere, m, waves, vorticity, divergence, flow, winds)
       type(sphere_type), intent(in) :: sphere
       integer, intent(in) :: m
       type(waves_type), intent(in) :: waves
       complex(wp), intent(inout), contiguous :: vorticity(:, :), divergence(:, :)  !< (coefficient, field) [s-1]
+      real(wp), intent(out) :: flow(2*sphere%wavenumbers(m)%room, size(vorticity, 2), 2)   !< scratch [s-1]
+      real(wp), intent(out) :: winds(2*sphere%wavenumbers(m)%room, 2, size(vorticity, 2))  !< scratch [rad s-1]
 
-      real(wp) :: flow(2*sphere%wavenumbers(m)%room, size(vorticity, 2), 2)
-      real(wp) :: winds(2*sphere%wavenumbers(m)%room, 2, size(vorticity, 2))
       integer :: f
 
       call analyse(sphere, m, 1, 2*size(vorticity, 2), waves, winds)

@@ -18,7 +18,7 @@ module blinova_transforms
    !> Each thread takes whole batches, and has its own scratch.
    type :: scratch_type
       type(waves_type) :: waves
-      type(aligned_type) :: band, work
+      type(aligned_type) :: band, work, flow, block
    end type scratch_type
 
    !> Keep one for each sphere from call to call: fresh memory would cost as much as the transform.
@@ -53,7 +53,8 @@ contains
          associate (scratch => workspace%threads(thread()))
             last = min(first + batch - 1, fields)
             do m = 0, sphere%truncation
-               call synthesise_scalars(sphere, m, coefficients(:, first:last), scratch%waves)
+               call synthesise_scalars(sphere, m, coefficients(:, first:last), scratch%waves, &
+                                       scratch%block%values(scratch%block%start))
             end do
             do f = first, last
                call field_to_rows(sphere, scratch, f - first + 1, .false., grid(:, :, f))
@@ -82,7 +83,8 @@ contains
                call rows_to_field(sphere, grid(:, :, f), .false., f - first + 1, scratch)
             end do
             do m = 0, sphere%truncation
-               call analyse_scalars(sphere, m, scratch%waves, coefficients(:, first:last))
+               call analyse_scalars(sphere, m, scratch%waves, coefficients(:, first:last), &
+                                    scratch%block%values(scratch%block%start))
             end do
          end associate
       end do
@@ -106,7 +108,9 @@ contains
          associate (scratch => workspace%threads(thread()))
             last = min(first + batch/2 - 1, fields)
             do m = 0, sphere%truncation
-               call synthesise_vectors(sphere, m, vorticity(:, first:last), divergence(:, first:last), scratch%waves)
+               call synthesise_vectors(sphere, m, vorticity(:, first:last), divergence(:, first:last), scratch%waves, &
+                                       scratch%flow%values(scratch%flow%start), &
+                                       scratch%block%values(scratch%block%start))
             end do
             do f = first, last
                call field_to_rows(sphere, scratch, 2*(f - first) + 1, .true., u(:, :, f))
@@ -138,7 +142,8 @@ contains
                call rows_to_field(sphere, v(:, :, f), .true., 2*(f - first) + 2, scratch)
             end do
             do m = 0, sphere%truncation
-               call analyse_vectors(sphere, m, scratch%waves, vorticity(:, first:last), divergence(:, first:last))
+               call analyse_vectors(sphere, m, scratch%waves, vorticity(:, first:last), divergence(:, first:last), &
+                                    scratch%flow%values(scratch%flow%start), scratch%block%values(scratch%block%start))
             end do
          end associate
       end do
@@ -163,6 +168,8 @@ contains
          call allocate_waves(sphere, batch, workspace%threads(i)%waves, status)
          call allocate_aligned(workspace%threads(i)%band, [lanes, 2, sphere%longitudes], status)
          call allocate_aligned(workspace%threads(i)%work, [lanes, 2, sphere%longitudes], status)
+         call allocate_aligned(workspace%threads(i)%flow, [sphere%wavenumbers(0)%room, 2, batch], status)
+         call allocate_aligned(workspace%threads(i)%block, [sphere%wavenumbers(0)%room, 2, batch], status)
       end do
       workspace%truncation = merge(sphere%truncation, 0, status == status_ok)
    end subroutine prepare
