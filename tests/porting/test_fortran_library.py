@@ -26,3 +26,12 @@ def test_a_plain_program_links_against_the_installed_library(tmp_path):
     output("gfortran", source, "-o", program, *shlex.split(flags), f"-Wl,-rpath,{prefix / 'lib'}")
     # A Rossby wave of degree n moves at -2 omega / (n (n + 1)).
     assert float(output(program).split()[-1]) == pytest.approx(np.degrees(-7.292e-5 / 3 * 86400), rel=0.01)
+    output(
+        "gfortran",
+        source.with_name("transform.f90"),
+        "-o",
+        program,
+        *shlex.split(flags),
+        f"-Wl,-rpath,{prefix / 'lib'}",
+    )
+    assert float(output(program).split()[-1]) == pytest.approx(1, abs=1e-11)
