@@ -50,11 +50,11 @@ contains
       deallocate (self)
    end subroutine destroy
 
-   subroutine put_state(handle, nx, ny, fields, x, ground, summed, gained)
+   subroutine put_state(handle, nx, ny, fields, grounds, fluxes, x, ground, summed, gained)
       integer(int64), intent(in) :: handle
-      integer, intent(in) :: nx, ny, fields
-      real(wp), intent(in) :: ground(nx, 6, ny), summed(nx, 13, ny), gained(2, ny)  !< see grid_type
-      real(wp), intent(in) :: x(nx + 2, fields, ny + 2)                             !< the prognostic fields
+      integer, intent(in) :: nx, ny, fields, grounds, fluxes
+      real(wp), intent(in) :: ground(nx, grounds, ny), summed(nx, fluxes, ny), gained(2, ny)  !< see grid_type
+      real(wp), intent(in) :: x(nx + 2, fields, ny + 2)                                       !< the prognostic fields
 
       type(grid_type), pointer :: self
 
@@ -66,11 +66,11 @@ contains
       call complete_state(self)
    end subroutine put_state
 
-   subroutine get_state(handle, nx, ny, fields, x, ground, summed, gained)
+   subroutine get_state(handle, nx, ny, fields, grounds, fluxes, x, ground, summed, gained)
       integer(int64), intent(in) :: handle
-      integer, intent(in) :: nx, ny, fields
-      real(wp), intent(out) :: x(nx + 2, fields, ny + 2)                             !< the prognostic fields
-      real(wp), intent(out) :: ground(nx, 6, ny), summed(nx, 13, ny), gained(2, ny)  !< see grid_type
+      integer, intent(in) :: nx, ny, fields, grounds, fluxes
+      real(wp), intent(out) :: x(nx + 2, fields, ny + 2)                                       !< the prognostic fields
+      real(wp), intent(out) :: ground(nx, grounds, ny), summed(nx, fluxes, ny), gained(2, ny)  !< see grid_type
 
       type(grid_type), pointer :: self
 

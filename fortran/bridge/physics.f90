@@ -10,26 +10,34 @@ module physics
    use blinova_stress_conditions, only: conditions_type, drag_type
    implicit none(type, external)
    private
-   public :: step, saturation, drag
+   public :: counts, step, saturation, drag
 
 contains
 
-   subroutine step(columns, levels, fields, keys, settings, constants, clock, half_pressure, pressure, exner, &
-                   boundary, ground, air, flux)
+   !> The lengths of the lists in blinova_block, which f2py cannot read.
+   subroutine counts(grounds, fluxes)
+      integer, intent(out) :: grounds, fluxes
+
+      grounds = ground_count
+      fluxes = flux_count
+   end subroutine counts
+
+   subroutine step(columns, levels, fields, keys, grounds, fluxes, settings, constants, clock, half_pressure, &
+                   pressure, exner, boundary, ground, air, flux)
       !f2py threadsafe
-      integer, intent(in) :: columns, levels, fields, keys
+      integer, intent(in) :: columns, levels, fields, keys, grounds, fluxes
       real(wp), intent(in) :: settings(keys), constants(7), clock(3)    !< as their types take them
       real(wp), intent(in) :: half_pressure(columns, levels + 1)        !< [Pa]
       real(wp), intent(in) :: pressure(columns, levels)                 !< [Pa]
       real(wp), intent(in) :: exner(columns, levels)                    !< [1]
       real(wp), intent(in) :: boundary(columns, fields)                 !< see blinova_block
-      real(wp), intent(inout) :: ground(columns, 6)                     !< see blinova_block
+      real(wp), intent(inout) :: ground(columns, grounds)               !< see blinova_block
       real(wp), intent(inout) :: air(columns, levels, 4)                !< in: u, v, T, q; out: their tendencies
-      real(wp), intent(out) :: flux(columns, 13)                        !< see blinova_block
+      real(wp), intent(out) :: flux(columns, fluxes)                    !< see blinova_block
 
       call step_columns(physics_from(settings, constants_from(constants)), clock_type(clock(1), clock(2), clock(3)), &
-                        half_pressure, pressure, exner, boundary, ground(:, :ground_count), &
-                        air(:, :, 1), air(:, :, 2), air(:, :, 3), air(:, :, 4), flux(:, :flux_count))
+                        half_pressure, pressure, exner, boundary, ground, &
+                        air(:, :, 1), air(:, :, 2), air(:, :, 3), air(:, :, 4), flux)
    end subroutine step
 
    subroutine saturation(points, pressure, t, humidity)

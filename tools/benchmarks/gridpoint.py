@@ -8,6 +8,7 @@ import numpy as np
 from timing import in_turn
 
 from blinova.kernels.library import BUILD, bridge, threads
+from blinova.kernels.physics import FLUXES
 from blinova.models.gridpoint import MODEL
 from blinova.models.physics import Physics
 from blinova.namelist.constants import Constants
@@ -34,7 +35,7 @@ def physics_nanoseconds(columns: int = 1024, levels: int = 8) -> float:
     settings, times = (Physics().packed(), Constants().packed(), [0, 1800, 900]), []
     for _ in range(500):
         fresh, start = air.copy("F"), time.perf_counter()
-        bridge("physics").step(*settings, *arrays, fresh)
+        bridge("physics").step(len(FLUXES), *settings, *arrays, fresh)
         times.append(time.perf_counter() - start)
     return statistics.median(times) / p.size * 1e9
 

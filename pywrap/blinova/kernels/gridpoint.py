@@ -95,7 +95,8 @@ class Grid:
 
     def state(self) -> dict[str, Array]:
         n = self._nz
-        x, ground, summed, gained = self._fortran.get_state(self._handle.address, self._nx, self._ny, 4 * n + 1)
+        sizes = self._nx, self._ny, 4 * n + 1, len(GROUND), len(FLUXES)
+        x, ground, summed, gained = self._fortran.get_state(self._handle.address, *sizes)
         x = (x[1:-1, :, 1:-1] if self.mesh.is_hemisphere else x).transpose(1, 2, 0)
         state = dict(zip(AIR, np.split(x, [n, 2 * n, 3 * n, 3 * n + 1]), strict=True))
         state |= {"ps": state["ps"][0], "ground": ground.transpose(2, 0, 1), "summed": summed.transpose(2, 0, 1)}

@@ -17,6 +17,8 @@ FLUXES = (
     *("pr", "prc", "prsn", "evspsbl", "sea_gain", "hfss", "tauu", "tauv"),
     *("top_radiation", "surface_radiation", "dissipation", "clt", "fallbacks"),
 )
+if bridge("physics").counts() != (len(GROUND), len(FLUXES)):
+    raise ImportError("GROUND and FLUXES must name every place that fortran/physics/block.f90 has.")
 
 
 def by_name(ground: Array, summed: Array) -> dict[str, Array]:
@@ -73,7 +75,8 @@ def step_columns(
     air, ground = np.array(columns.air, float, order="F"), np.array(columns.ground, float, order="F")
     exner = (columns.pressure / 1e5) ** (constants[3] / constants[4])
     pressures = columns.half_pressure, columns.pressure, exner
-    flux = bridge("physics").step(settings, constants, [elapsed, step, step], *pressures, columns.boundary, ground, air)
+    given = settings, constants, [elapsed, step, step], *pressures, columns.boundary
+    flux = bridge("physics").step(len(FLUXES), *given, ground, air)
     return air, ground, flux
 
 
