@@ -6,7 +6,8 @@
 !>
 !> Both sums are products of matrices, made in tiles of three fields (a, b and c) with four totals each. The totals
 !> fill twelve vector registers, and are named one by one so that the compiler keeps them there. The lanes are
-!> latitudes on the way to the grid and parts on the way back, so neither sum ever adds across a register.
+!> latitudes on the way to the grid and parts on the way back, so neither sum ever adds across a register. There
+!> a pack stands for a field: the parts of as many fields as fill a register.
 module blinova_legendre
    use blinova_kinds, only: wp
    use blinova_lanes, only: lanes
@@ -19,8 +20,10 @@ module blinova_legendre
    integer, parameter :: most_pairs = largest_truncation/2 + 2*tile_pairs
    integer, parameter :: most_groups = 3*(largest_truncation + 1)/(4*lanes) + 1
    integer, parameter :: parts = 4, tile_fields = 3
-   integer, parameter :: stretch = 4         !< groups whose functions stay in the first cache for all the fields
-   integer, parameter :: cached_waves = 512  !< latitudes times fields whose waves stay there for all the degrees
+   integer, parameter :: stretch = 4            !< groups whose functions stay in the first cache for all the fields
+   integer, parameter :: batch = 6              !< fields whose waves stay there for all the degrees
+   integer, parameter :: abreast = lanes/parts  !< fields in a pack
+   integer, parameter :: most_packs = batch/abreast
 
 contains
 
@@ -126,45 +129,80 @@ contains
       real(wp), intent(in) :: waves(parts, lanes, groups, fields)  !< [any]
       real(wp), intent(out) :: block(2*plan%room, fields)          !< [as waves]
 
-      real(wp) :: p(lanes, most_groups, tile_pairs), sums(parts*most_pairs)
-      integer :: skip, batch, first, last, f, j
+      real(wp) :: packed(lanes, lanes*most_groups*most_packs), sums(lanes, most_pairs, most_packs)
+      integer :: first, count, f
 
-      skip = plan%first_group - 1
-      batch = max(2, cached_waves/(tile_fields*lanes*(groups - skip)))
-      do first = 1, third(fields), batch
-         last = min(first + batch - 1, third(fields))
-         call start_functions(plan, skip + 1, groups, p(:, :, tile_pairs - 1), p(:, :, tile_pairs))
-         do j = 1, plan%pairs, tile_pairs
-            call next_functions(groups - skip, most_groups, tile_pairs, tile_pairs, 1, plan%steps(1, j), &
-                                square(:, skip + 1:), p)
-            do f = first, last
-               call coefficient_tile(plan, lanes*groups, fields, j, f, p, waves, block)
-            end do
+      do first = 1, fields, batch
+         count = min(batch, fields - first + 1)
+         if (abreast == 1) then
+            call sum_packs(plan, groups, count, square, waves(:, :, :, first:), sums)
+         else
+            call pack_waves(lanes*groups, lanes*(plan%first_group - 1), count, waves(:, :, :, first:), packed)
+            call sum_packs(plan, groups, (count + abreast - 1)/abreast, square, packed, sums)
+         end if
+         do f = 0, count - 1
+            call from_pairs(plan%room/2, mod(f, abreast) + 1, plan%own, plan%next, sums(:, :, f/abreast + 1), &
+                            block(:, first + f))
          end do
-      end do
-      do f = 1, fields
-         sums(:2*plan%room) = block(:, f)
-         call from_pairs(plan%room/2, plan%own, plan%next, sums, block(:, f))
       end do
    end subroutine sum_latitudes
 
-   !> Three fields, and four pairs of degrees from j on.
-   pure subroutine coefficient_tile(plan, latitudes, fields, j, a, p, waves, sums)
+   !> Lay fields abreast. A pack that would pass the last field repeats it.
+   pure subroutine pack_waves(latitudes, skipped, fields, waves, packed)
+      integer, intent(in) :: latitudes, skipped, fields
+      real(wp), intent(in) :: waves(parts, latitudes, fields)                  !< [any]
+      real(wp), intent(inout) :: packed(parts, abreast, latitudes, most_packs)  !< skipped ones are left [as waves]
+
+      integer :: a, i, f, l
+
+      do a = 1, (fields + abreast - 1)/abreast
+         do i = skipped + 1, latitudes
+            do f = 1, abreast
+               !$omp simd
+               do l = 1, parts
+                  packed(l, f, i, a) = waves(l, i, min(abreast*(a - 1) + f, fields))
+               end do
+            end do
+         end do
+      end do
+   end subroutine pack_waves
+
+   pure subroutine sum_packs(plan, groups, packs, square, waves, sums)
       type(recurrence_type), intent(in) :: plan
-      integer, intent(in) :: latitudes, fields, j, a
-      real(wp), intent(in) :: p(lanes*most_groups, tile_pairs)      !< from the first latitude that is not skipped [1]
-      real(wp), intent(in) :: waves(parts, latitudes, fields)       !< [any]
-      real(wp), intent(inout) :: sums(parts, plan%room/2, fields)   !< [as waves]
+      integer, intent(in) :: groups, packs
+      real(wp), intent(in) :: square(lanes, groups)              !< of sin(lat) [1]
+      real(wp), intent(in) :: waves(lanes, lanes*groups, packs)  !< [any]
+      real(wp), intent(out) :: sums(lanes, most_pairs, packs)    !< [as waves]
+
+      real(wp) :: p(lanes, most_groups, tile_pairs)
+      integer :: skip, a, j
+
+      skip = plan%first_group - 1
+      call start_functions(plan, skip + 1, groups, p(:, :, tile_pairs - 1), p(:, :, tile_pairs))
+      do j = 1, plan%pairs, tile_pairs
+         call next_functions(groups - skip, most_groups, tile_pairs, tile_pairs, 1, plan%steps(1, j), &
+                             square(:, skip + 1:), p)
+         do a = 1, third(packs)
+            call coefficient_tile(lanes*groups, lanes*skip, packs, j, a, p, waves, sums)
+         end do
+      end do
+   end subroutine sum_packs
+
+   !> Three packs, and four pairs of degrees from j on.
+   pure subroutine coefficient_tile(latitudes, skipped, packs, j, a, p, waves, sums)
+      integer, intent(in) :: latitudes, skipped, packs, j, a
+      real(wp), intent(in) :: p(lanes*most_groups, tile_pairs)   !< from the first latitude that is not skipped [1]
+      real(wp), intent(in) :: waves(lanes, latitudes, packs)     !< [any]
+      real(wp), intent(inout) :: sums(lanes, most_pairs, packs)  !< [as waves]
 
       real(wp) :: a1, a2, a3, a4, b1, b2, b3, b4, c1, c2, c3, c4
-      integer :: b, c, skipped, count, i, l
+      integer :: b, c, count, i, l
 
-      b = min(a + third(fields), fields)
-      c = min(b + third(fields), fields)
-      skipped = lanes*(plan%first_group - 1)
+      b = min(a + third(packs), packs)
+      c = min(b + third(packs), packs)
       count = max(latitudes - skipped, 1)
       !$omp simd private(a1, a2, a3, a4, b1, b2, b3, b4, c1, c2, c3, c4)
-      do l = 1, parts
+      do l = 1, lanes
          a1 = 0.0_wp
          a2 = 0.0_wp
          a3 = 0.0_wp

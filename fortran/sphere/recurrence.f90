@@ -128,21 +128,22 @@ contains
    end subroutine to_pairs
 
    !> The sums with P, from those with p and with x p.
-   pure subroutine from_pairs(pairs, own, next, sums, c)
+   pure subroutine from_pairs(pairs, field, own, next, sums, c)
       integer, intent(in) :: pairs                           !< half the room
+      integer, intent(in) :: field                           !< of those that lie side by side in the sums
       real(wp), intent(in) :: own(2, pairs), next(2, pairs)  !< of the plan [1]
-      real(wp), intent(in) :: sums(2, 2, pairs)              !< (p or x p, real or imaginary, pair) [any]
+      real(wp), intent(in) :: sums(2, 2, lanes/4, pairs)     !< (p or x p, real or imaginary, field, pair) [any]
       real(wp), intent(out) :: c(2, pairs, 2)                !< (parity, pair, real or imaginary) [as sums]
 
       integer :: j, l
 
-      c(:, 1, 1) = own(:, 1)*sums(:, 1, 1)
-      c(:, 1, 2) = own(:, 1)*sums(:, 2, 1)
+      c(:, 1, 1) = own(:, 1)*sums(:, 1, field, 1)
+      c(:, 1, 2) = own(:, 1)*sums(:, 2, field, 1)
       do j = 2, pairs
          !$omp simd
          do l = 1, 2
-            c(l, j, 1) = own(l, j)*sums(l, 1, j) + next(l, j - 1)*sums(l, 1, j - 1)
-            c(l, j, 2) = own(l, j)*sums(l, 2, j) + next(l, j - 1)*sums(l, 2, j - 1)
+            c(l, j, 1) = own(l, j)*sums(l, 1, field, j) + next(l, j - 1)*sums(l, 1, field, j - 1)
+            c(l, j, 2) = own(l, j)*sums(l, 2, field, j) + next(l, j - 1)*sums(l, 2, field, j - 1)
          end do
       end do
    end subroutine from_pairs
