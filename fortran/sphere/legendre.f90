@@ -21,9 +21,10 @@ module blinova_legendre
    integer, parameter :: most_groups = 3*(largest_truncation + 1)/(4*lanes) + 1
    integer, parameter :: parts = 4, tile_fields = 3
    integer, parameter :: stretch = 4            !< groups whose functions stay in the first cache for all the fields
-   integer, parameter :: batch = 6              !< fields whose waves stay there for all the degrees
+   integer, parameter :: cached_waves = 576     !< latitudes times fields whose waves stay there for all the degrees
+   integer, parameter :: least_batch = 6        !< fields that share the making of the functions, even if they do not
    integer, parameter :: abreast = lanes/parts  !< fields in a pack
-   integer, parameter :: most_packs = batch/abreast
+   integer, parameter :: most_values = parts*max(cached_waves, least_batch*lanes*most_groups)  !< in a batch
 
 contains
 
@@ -129,9 +130,10 @@ contains
       real(wp), intent(in) :: waves(parts, lanes, groups, fields)  !< [any]
       real(wp), intent(out) :: block(2*plan%room, fields)          !< [as waves]
 
-      real(wp) :: packed(lanes, lanes*most_groups*most_packs), sums(lanes, most_pairs, most_packs)
-      integer :: first, count, f
+      real(wp) :: packed(most_values), sums(most_values)
+      integer :: batch, first, count, f
 
+      batch = least_batch*max(1, cached_waves/(least_batch*lanes*groups))
       do first = 1, fields, batch
          count = min(batch, fields - first + 1)
          if (abreast == 1) then
@@ -141,8 +143,8 @@ contains
             call sum_packs(plan, groups, (count + abreast - 1)/abreast, square, packed, sums)
          end if
          do f = 0, count - 1
-            call from_pairs(plan%room/2, mod(f, abreast) + 1, plan%own, plan%next, sums(:, :, f/abreast + 1), &
-                            block(:, first + f))
+            call from_pairs(plan%room/2, mod(f, abreast) + 1, plan%own, plan%next, &
+                            sums(1 + lanes*(plan%room/2)*(f/abreast)), block(:, first + f))
          end do
       end do
    end subroutine sum_latitudes
@@ -150,12 +152,12 @@ contains
    !> Lay fields abreast. A pack that would pass the last field repeats it.
    pure subroutine pack_waves(latitudes, skipped, fields, waves, packed)
       integer, intent(in) :: latitudes, skipped, fields
-      real(wp), intent(in) :: waves(parts, latitudes, fields)                  !< [any]
-      real(wp), intent(inout) :: packed(parts, abreast, latitudes, most_packs)  !< skipped ones are left [as waves]
+      real(wp), intent(in) :: waves(parts, latitudes, fields)  !< [any]
+      real(wp), intent(inout) :: packed(parts, abreast, latitudes, (fields + abreast - 1)/abreast)  !< [as waves]
 
       integer :: a, i, f, l
 
-      do a = 1, (fields + abreast - 1)/abreast
+      do a = 1, size(packed, 4)
          do i = skipped + 1, latitudes
             do f = 1, abreast
                !$omp simd
@@ -172,7 +174,7 @@ contains
       integer, intent(in) :: groups, packs
       real(wp), intent(in) :: square(lanes, groups)              !< of sin(lat) [1]
       real(wp), intent(in) :: waves(lanes, lanes*groups, packs)  !< [any]
-      real(wp), intent(out) :: sums(lanes, most_pairs, packs)    !< [as waves]
+      real(wp), intent(out) :: sums(lanes, plan%room/2, packs)   !< [as waves]
 
       real(wp) :: p(lanes, most_groups, tile_pairs)
       integer :: skip, a, j
@@ -183,23 +185,25 @@ contains
          call next_functions(groups - skip, most_groups, tile_pairs, tile_pairs, 1, plan%steps(1, j), &
                              square(:, skip + 1:), p)
          do a = 1, third(packs)
-            call coefficient_tile(lanes*groups, lanes*skip, packs, j, a, p, waves, sums)
+            call coefficient_tile(plan, lanes*groups, packs, j, a, p, waves, sums)
          end do
       end do
    end subroutine sum_packs
 
    !> Three packs, and four pairs of degrees from j on.
-   pure subroutine coefficient_tile(latitudes, skipped, packs, j, a, p, waves, sums)
-      integer, intent(in) :: latitudes, skipped, packs, j, a
-      real(wp), intent(in) :: p(lanes*most_groups, tile_pairs)   !< from the first latitude that is not skipped [1]
-      real(wp), intent(in) :: waves(lanes, latitudes, packs)     !< [any]
-      real(wp), intent(inout) :: sums(lanes, most_pairs, packs)  !< [as waves]
+   pure subroutine coefficient_tile(plan, latitudes, packs, j, a, p, waves, sums)
+      type(recurrence_type), intent(in) :: plan
+      integer, intent(in) :: latitudes, packs, j, a
+      real(wp), intent(in) :: p(lanes*most_groups, tile_pairs)    !< from the first latitude that is not skipped [1]
+      real(wp), intent(in) :: waves(lanes, latitudes, packs)      !< [any]
+      real(wp), intent(inout) :: sums(lanes, plan%room/2, packs)  !< [as waves]
 
       real(wp) :: a1, a2, a3, a4, b1, b2, b3, b4, c1, c2, c3, c4
-      integer :: b, c, count, i, l
+      integer :: b, c, skipped, count, i, l
 
       b = min(a + third(packs), packs)
       c = min(b + third(packs), packs)
+      skipped = lanes*(plan%first_group - 1)
       count = max(latitudes - skipped, 1)
       !$omp simd private(a1, a2, a3, a4, b1, b2, b3, b4, c1, c2, c3, c4)
       do l = 1, lanes

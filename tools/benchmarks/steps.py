@@ -29,9 +29,8 @@ def in_round_trips(truncation: int, layers: int, physics: str, steps: int = STEP
 if __name__ == "__main__":
     in_round_trips(42, 20, "held_suarez")
     in_round_trips(31, 8, "full")
-    in_turn(stepping(85, 20, "held_suarez", 1, 24), stepping(85, 20, "held_suarez", 2, 24)).show(
-        "T85, 20 layers: one thread / two"
-    )
+    one, two = (stepping(85, 20, "held_suarez", threads, 24) for threads in (1, 2))
+    in_turn(one, two, rounds=31).show("T85, 20 layers: one thread / two")
     for size in ((21, 20), (42, 10), (42, 40), (85, 20)):
         in_round_trips(*size, "held_suarez", steps=24)
     in_round_trips(170, 20, "held_suarez", steps=12)
