@@ -85,6 +85,20 @@ def test_a_hindcast_keeps_its_starts_and_adds_one(stored, copy, caplog):
     before, now = (pd.read_csv(folder / "starts.csv") for folder in (stored, copy))
     pd.testing.assert_frame_equal(now[list(before)].head(len(before)), before)
     assert set(means["count"]) == {3}
+    before, now = (xr.load_dataset(folder / "forecasts.nc", decode_timedelta=True) for folder in (stored, copy))
+    assert now.sizes["time"] == 3
+    xr.testing.assert_equal(now[list(before)].head(time=2), before)
+
+
+@pytest.mark.fortran
+@each([release / "ensemble" for release in RELEASES])
+def test_an_ensemble_goes_on_from_the_checkpoints_of_its_members(stored, copy):
+    with netCDF4.Dataset(copy / "members/01/result.nc", "a") as file:
+        file["zg"][0] = 1234.0  # A member that ran afresh would lose this mark.
+    resumed, before = resume(copy), xr.load_dataset(stored / "result.nc")
+    assert resumed.sizes["time"] == 3
+    assert (resumed["zg"].sel(member=1).isel(time=0) == 1234).all()
+    xr.testing.assert_equal(resumed[list(before)].isel(time=1), before.isel(time=1))
 
 
 @each(RELEASES)
@@ -110,6 +124,16 @@ def test_a_fitted_model_forecasts(stored):
     days = pd.date_range("2010-03-01", periods=10)
     forecast = blinova.eof_regression(wave(days), fitted=stored / "fitted.nc")["forecast"].sel(lead_days=5)
     np.testing.assert_allclose(forecast, wave(days + pd.Timedelta(days=5)), atol=5)
+
+
+@each(RELEASES)
+def test_a_fitted_model_follows_its_predictor(stored):
+    """It was fitted, as published, to a field that repeated this predictor five days later."""
+    days = pd.date_range("2010-03-01", periods=10)
+    coming = wave(days + pd.Timedelta(days=8)).assign_coords(time=days)
+    leader = coming.rename("leader").isel(lon=[0, 1, 2, 3])
+    result = blinova.eof_regression(wave(days), predictor_file=leader, fitted=stored / "fitted-predictor.nc")
+    np.testing.assert_allclose(result["forecast"].sel(lead_days=5), coming, atol=10)
 
 
 @each(RELEASES[-1:])
