@@ -15,10 +15,12 @@ from blinova.cli.main import COMMANDS, parser_of
 from blinova.formats.records import Layout
 from blinova.formats.tables import Column
 from blinova.models import physics_alone, registry
+from blinova.models.eof_regression.settings import DEFAULTS
 from blinova.namelist.declare import declarations
 from blinova.namelist.writing import range_of, type_of, value_text
 from blinova.porting.comparison import Comparison, Difference
 from blinova.runner.cases import groups_of
+from blinova.verification.regions import REGIONS
 from interface.promises import Promise
 
 CLASSES = {
@@ -97,8 +99,13 @@ def settings():
                 yield Promise("range", owner, key, range_of(each))
 
 
+def of_column(owner, column):
+    yield Promise("input", owner, column.name, column.unit)
+    yield from (Promise("alias", owner, name, column.name) for name in column.names if name != column.name)
+
+
 def inputs():
-    """The idealised cases, and the columns of tables, that the models' modules declare."""
+    """The idealised cases, and the columns of tables, that the models' modules declare. A run shows the others."""
     yield from (Promise("choice", "sample:NAME", name) for name in samples.FILES if name != "coast")
     for module in pkgutil.walk_packages(models.__path__, "blinova.models."):
         model, names = module.name.split(".")[2], vars(importlib.import_module(module.name))
@@ -106,7 +113,19 @@ def inputs():
         for value in names.values():
             for each in value if isinstance(value, list | tuple) else [value]:
                 if isinstance(each, Column):
-                    yield Promise("input", model, each.name, each.unit)
+                    yield from of_column(model, each)
+
+
+def unstated():
+    """Values that no declaration of a key shows."""
+    for name, (default, _, _) in physics_alone.SURFACE.items():
+        yield from [] if default is None else [Promise("default", "column_physics(surface)", name, value_text(default))]
+    for method, keys in DEFAULTS.items():
+        yield from (Promise("default", f"{method} eof_regression", key, value_text(x)) for key, x in keys.items())
+    yield from (
+        Promise("choice", "region", name, f"{box.south:.0f} to {box.north:.0f} degrees_north")
+        for name, box in REGIONS.items()
+    )
 
 
 def environment():
@@ -116,4 +135,4 @@ def environment():
 
 
 def survey():
-    return {promise for part in (python, commands, settings, inputs, environment) for promise in part()}
+    return {promise for part in (python, commands, settings, inputs, unstated, environment) for promise in part()}

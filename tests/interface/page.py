@@ -76,10 +76,16 @@ def settings(promises):
 
 
 def choices(promises):
-    owners = by_owner(promises, "choice", lambda owner: owner.startswith(("initial.case", "sample", "score", "column")))
+    owners = by_owner(
+        promises, "choice", lambda owner: owner.startswith(("initial.case", "region", "sample", "score", "column"))
+    )
     rows = [(f"`{owner}`".replace(" of ", "` of `"), names(each)) for owner, each in owners.items()]
     rows += [(f"Columns that `{owner}` reads", names(each)) for owner, each in by_owner(promises, "input").items()]
-    return section("Other names", "The pages of the models explain these. N is a number.", ("Of", "Names"), rows)
+    lead = (
+        "The pages of the models explain these. N is a number. A column keeps the other headers that it answers to, "
+        "such as `date` for `time`."
+    )
+    return section("Other names", lead, ("Of", "Names"), rows)
 
 
 def output(promises):
@@ -92,8 +98,8 @@ def output(promises):
     lead = (
         "A run writes those that its settings call for, and each variable's `long_name` says what it is. `&ensemble`, "
         "`&sweep` and `&hindcast` are shown for `barotropic`. `bispectrum` and `runoff_frequency` keep the unit of "
-        "your table, and a plane `ice_sheet` gives its volumes per unit of width. A sweep or ladder of hindcasts adds "
-        "`configuration`."
+        "your table, and a plane `ice_sheet` gives its volumes per unit of width. A ladder writes what a sweep does, "
+        "and each further predictor of `eof_regression` what `predictor1` does."
     )
     return section("Output", lead, ("File", "Variables or columns"), [(f"`{key}`", rows[key]) for key in sorted(rows)])
 

@@ -11,8 +11,10 @@ AT_STAKE = {
     "group": "Users' namelists hold it",
     "key": "Users' namelists and every settings.nml set it, or rely on its default",
     "choice": "Users' namelists and scripts name it",
+    "default": "Users' scripts and namelists rely on it",
     "range": "Users' namelists may hold any value in it. If the range has only widened, edit its line",
     "input": "Users' tables have this column",
+    "alias": "Users' tables have this header",
     "variable": "Users' scripts read it",
     "attribute": "Users' scripts read it",
     "column": "Users' scripts read it",
@@ -47,4 +49,23 @@ def broken(promised, present):
         now = " or ".join(f"'{each.detail}'" for each in sorted(new) if each[:3] == old[:3])
         fate = f"was '{old.detail}', and is now {now}" if now else "is gone or renamed"
         sentences.append(f"{old.kind} {old.name} of {old.owner} {fate}. {AT_STAKE[old.kind]}.")
-    return sentences
+    return sentences + [
+        f"'{each}' is a new demand on what is already public, and would refuse what runs today."
+        for each in sorted(new)
+        if _narrows(each, promised)
+    ]
+
+
+def _narrows(new, promised):
+    """Whether an addition is a first limit on an old key or flag, or a required input of an old group or call."""
+    siblings = {each.name for each in promised if each[:2] == new[:2]}
+    if new.name in siblings:
+        return False
+    if new.kind == "range":
+        return any(each[:3] == ("key", new.owner, new.name) for each in promised)
+    if new.kind == "choice":
+        chosen = ((each.kind, f"{each.owner}{'.' if each.kind == 'key' else ' '}{each.name}") for each in promised)
+        return not siblings and not {("key", new.owner), ("command", new.owner)}.isdisjoint(chosen)
+    if new.kind == "python":
+        return bool(siblings) and new.detail.startswith(("argument", "keyword")) and "default" not in new.detail
+    return bool(siblings) and new.kind in ("key", "command") and "required" in new.detail

@@ -37,6 +37,31 @@ def test_a_broken_promise_is_named_with_what_became_of_it():
     ]
 
 
+@pytest.mark.parametrize(
+    ("line", "is_refused"),
+    [
+        ("range | lake | depth | from 0 to 9", True),
+        ("choice | lake.bed | sand", True),
+        ("choice | blinova run --grid | fine", True),
+        ("key | lake | area | real; required", True),
+        ("command | blinova run | --area | one float, required", True),
+        ("python | run(...) | area | keyword", True),
+        ("range | lake | area | from 0 to 9", False),
+        ("choice | lake.shore | sand", False),
+        ("key | lake | area | real; default 1.0", False),
+        ("key | river | length | real; required", False),
+        ("command | blinova run | --area | one float", False),
+        ("python | run(...) | area | keyword, default None", False),
+        ("python | drain(...) | area | argument 1", False),
+    ],
+)
+def test_an_addition_may_not_refuse_what_ran_before(line, is_refused):
+    old = {Promise("key", "lake", name) for name in ("depth", "bed", "shore")}
+    old |= {Promise("choice", "lake.shore", "rock"), Promise("command", "blinova run", "--grid")}
+    old |= {Promise("python", "run(...)", "case", "argument 1")}
+    assert bool(promises.broken(old, old | {Promise(*line.split(" | "))})) == is_refused
+
+
 def test_every_model_is_run(present):
     run = {each.owner.split()[0] for each in present if each.kind == "variable"}
     assert set(registry.SUMMARIES) <= run, "Add a small run of the new model to tests/interface/written.py."

@@ -5,16 +5,19 @@ import io
 import json
 import re
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import xarray as xr
 
 import blinova
 from blinova.cli.main import main
+from blinova.formats.tables.reading import _Reader
 from blinova.models import registry
 from blinova.models.groups import Choice
 from blinova.runner.calculating import calculate
 from blinova.runner.cases import load_case
+from interface.declared import of_column
 from interface.promises import Promise
 
 RUNS = Path(__file__).parents[2] / "runs"
@@ -64,11 +67,19 @@ FORECASTS = [
         },
     ),
 ]
+SWEEP = {"sweep": {"key": "barotropic.diffusion_hours", "values": [6, 12]}}
+SEASON = {"last": "2017-01-01T12:00", "every_hours": 12}
 MANY = {
     "&ensemble": {"ensemble": {"members": 2}},
-    "&sweep": {"sweep": {"key": "barotropic.truncation", "values": [5, 7]}},
-    "&hindcast": {"hindcast": {"last": "2017-01-01T12:00", "every_hours": 12, "forecasts": "netcdf"}},
+    "&sweep": SWEEP,
+    "&hindcast": {"hindcast": SEASON | {"forecasts": "netcdf"}},
+    "&hindcast &sweep": {"hindcast": SEASON} | SWEEP,
 }
+RIVER = {"area": None, "depth": None, "discharge": 100, "length": 1e4, "current_speed": 1}
+DAYS = pd.date_range("2020-10-01", periods=9)
+WITH_A_GAP = pd.DataFrame({"time": DAYS, "precipitation": 1.0, "temperature": -5.0}).drop(index=4)
+ON_THE_GLOBE = xr.DataArray([[1000.0, 2000], [2000, 3000]], {"lat": [41.0, 41.1], "lon": [70.0, 70.1]})
+OBSERVED_RAIN = pd.DataFrame({"lat": [-90, 90], "precipitation": 3})
 INSTANT = {"reservoir.hours": 0.001, "reservoir.output_hours": 0.001}
 CALCULATIONS = [
     *((name, {}) for name in ("bispectrum", "boat-pollution", "canopy", "discharge-error", "doppler-profile")),
@@ -76,14 +87,22 @@ CALCULATIONS = [
     *((name, {}) for name in ("snow-correction", "snow-station", "soil-moisture", "soil-potential", "wave-triad")),
     ("boundary-layer", {"boundary_layer.file": RUNS / "data/boundary-layer.csv"}),
     ("boundary-layer", {"boundary_layer.file": "sample:era5-1959"}),
-    ("eof-regression", {"eof_regression.lead_days": 3}),
+    ("boat-pollution", {f"boat_pollution.{key}": value for key, value in RIVER.items()}),
+    ("canopy", {"canopy.weather": pd.DataFrame({"hour": [0, 12], "cloud": 0.5})}),
+    (
+        "eof-regression",
+        {"eof_regression.lead_days": 3, "eof_regression.predictor_file": RUNS / "data/synthetic-heights.nc"},
+    ),
+    ("lee-waves", {"lee_waves.flight": "rising", "lee_waves.runway_wind": 8}),
+    ("snow", {"snow.terrain": ON_THE_GLOBE, "snow.basins": None, "snow.norms": None, "snow.centre": None}),
+    ("snow-station", {"snow.file": WITH_A_GAP.assign(water_equivalent=3.0), "correction.method": "constant"}),
     ("antarctica", {"ice_sheet.cells": 10}),
     ("ice-cap", {"ice_sheet.cells": 20}),
     ("monthly-anomaly", {"monthly_anomaly.truncation": 8}),
     ("reservoir-inflow", INSTANT),
     ("reservoir-vortex", INSTANT),
     ("ship-route", {"lattice.stages": 12}),
-    ("zonal-climate", {"zonal_climate.bands": 12}),
+    ("zonal-climate", {"zonal_climate.bands": 12, "zonal_climate.file": OBSERVED_RAIN}),
     ("zonal-climate", {"zonal_climate.bands": 12, "zonal_climate.years": 0.1}),
 ]
 
@@ -112,7 +131,7 @@ def of_folder(owner, folder):
 
 
 def of_json(owner, value):
-    """The names in a JSON document, by their path."""
+    """The names in a JSON document, at any depth."""
     if isinstance(value, list):
         for each in value:
             yield from of_json(owner, each)
@@ -120,6 +139,14 @@ def of_json(owner, value):
         for key, each in value.items():
             yield Promise("column", owner, key)
             yield from of_json(owner, each) if key not in ("place", "extent") else ()
+
+
+@contextlib.contextmanager
+def columns_read(owner, found):
+    """Add to `found` the columns that tables are asked for meanwhile."""
+    with mock.patch.object(_Reader, "declared", autospec=True, side_effect=_Reader.declared) as declared:
+        yield
+    found += [each for call in declared.call_args_list for each in of_column(owner, call.args[1])]
 
 
 def forecasts(scratch):
@@ -133,7 +160,7 @@ def forecasts(scratch):
         blinova.run(case(model, groups), scratch / str(number), overrides=overrides).close()
         yield from of_folder(model, scratch / str(number))
     for name, groups in MANY.items():
-        run = blinova.hindcast if name == "&hindcast" else blinova.run
+        run = blinova.hindcast if "hindcast" in groups else blinova.run
         run(case("barotropic", BAROTROPIC | groups | {"verify": {"regions": "nh"}}), scratch / name, overrides=quiet)
         yield from of_folder(name, scratch / name)
 
@@ -141,7 +168,10 @@ def forecasts(scratch):
 def calculations(scratch):
     for namelist, overrides in CALCULATIONS:
         case = load_case(RUNS / f"{namelist}.nml", overrides)
-        model, result = case[Choice].model, calculate(case)
+        model, read = case[Choice].model, []
+        with columns_read(model, read):
+            result = calculate(case)
+        yield from read if model != "runoff_frequency" else ()  # Its columns are the user's rivers.
         yield from of_dataset(f"{model} result.nc", result)
         for name, table in registry.find_calculation(model).tables(result).items():
             yield from of_table(f"{model} {name}.csv", table)
@@ -155,7 +185,10 @@ def tools(scratch):
     yield from of_dataset("isolines().to_dataset()", lines.to_dataset())
     yield from of_table("isolines().systems", lines.systems)
     yield from of_json("isolines .geojson", lines.__geo_interface__)
-    yield from of_json("compare --json", json.loads(blinova.compare(heights, heights + 1).to_json()))
+    comparison = blinova.compare(heights, heights + 1)
+    yield from of_json("compare --json", json.loads(comparison.to_json()))
+    yield from of_table("compare().table", comparison.table)
+    yield from of_table("verify()", blinova.verify(heights, heights))
     air = xr.Dataset({"ta": ("plev", [250.0, 280.0])}, {"plev": [500.0, 850.0]})
     yield from of_dataset("column_physics()", blinova.column_physics(air))
 
@@ -173,8 +206,10 @@ def tools(scratch):
         "classify --analogues": [file, "--analogues", "1", "--archive", archive, "-o"],
         "prepare --departures": [*stations, "--departures"],
     }.items():
-        with contextlib.redirect_stdout(io.StringIO()):
-            assert main([owner.split()[0], *words, str(table)]) == 0, owner
+        command, read = owner.split()[0], []
+        with contextlib.redirect_stdout(io.StringIO()), columns_read(command, read):
+            assert main([command, *words, str(table)]) == 0, owner
+        yield from read
         yield from of_table(owner, pd.read_csv(table))
 
 

@@ -124,7 +124,7 @@ def test_an_analysis_with_holes():
         ({"file": "sample:era5-2017"}, "no level 1000"),
         ({"file": "sample:gfs", "top_level": 1000}, "greater pressure"),
         ({"file": "sample:gfs", "region": "mars"}, "no region"),
-        ({"file": pd.DataFrame({"u": [1], "z0": [1], "relief": [0], "inversion": [0]})}, "'latitude' or 'coriolis'"),
+        ({"file": pd.DataFrame({"u": [1], "z0": [1], "relief": [0], "inversion": [0]})}, "'lat' or 'coriolis'"),
         ({"file": pd.DataFrame({"u": [1], "f": [0], "z0": [1], "relief": [0], "inversion [°F]": [0]})}, "kelvins"),
     ],
 )

@@ -25,7 +25,7 @@ MILLIGRAMS_A_LITRE = 1e-3
 _PAPER = {"pollutant": ["oil", "benzopyrene"], "limit": [0.05, 5e-6], "release": [25, 27e-6], "decay": [27, 88]}
 _POLLUTANTS = (
     Column("pollutant", "text", aliases=("name", "substance"), distinct=True),
-    Column("limit", unit="mg/l", low=1e-15, high=1e6),
+    Column("limit", unit="mg l-1", low=1e-15, high=1e6),
     Column("release", unit="kg", low=1e-15, high=1e6),
     Column("decay", aliases=("decay_time",), unit="h", low=1e-3, high=1e7),
 )

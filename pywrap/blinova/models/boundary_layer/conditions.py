@@ -33,7 +33,7 @@ COLUMNS = (
     Column("name", "text", ("case", "station", "site"), required=False, gaps=True),
     Column("u", aliases=("speed", "wind", "wind_speed", "ua"), unit="m s-1", low=-150, high=150),
     Column("v", aliases=("va",), unit="m s-1", low=-150, high=150, required=False),
-    Column("latitude", aliases=("lat",), low=-90, high=90, required=False),
+    Column("lat", aliases=("latitude",), low=-90, high=90, required=False),
     Column("coriolis", aliases=("f",), unit="s-1", low=-0.02, high=0.02, required=False),
     Column("roughness", aliases=("z0",), unit="m", low=1e-7, high=20),
     Column("relief", aliases=("h", "height", "elevation"), unit="m", low=-500, high=9000),
@@ -99,9 +99,9 @@ def _from_table(source: Source, constants: Constants) -> xr.Dataset:
     if "f" in unit.lower():
         raise InputError(f"{name}: the inversion is in {unit}. Give it in kelvins.")
     if "coriolis" not in table:
-        if "latitude" not in table:
-            raise InputError(f"{name}: the table needs a column 'latitude' or 'coriolis'.")
-        table["coriolis"] = 2 * constants.rotation * np.sin(np.radians(table["latitude"]))
+        if "lat" not in table:
+            raise InputError(f"{name}: the table needs a column 'lat' or 'coriolis'.")
+        table["coriolis"] = 2 * constants.rotation * np.sin(np.radians(table["lat"]))
     given = {"v": 0.0, "temperature": 288.0, "density": 1.2, "land": table["relief"] != 0} | dict(table.items())
     conditions = xr.Dataset({key: ("row", np.full(len(table), given[key], float)) for key in LABELS})
     conditions.coords["row"] = ("row", np.arange(1, len(table) + 1), {"long_name": "Row of the table", "units": "1"})

@@ -18,17 +18,18 @@ from blinova.models.snow.steps import DAY, Steps, parse_day, period_end, period_
 
 MOST_DAYS, MOST_VALUES = 200 * 366, 20_000_000
 
-_WATER = Column("water", unit="mm", equal_units=("kg m-2",), gaps=True)
 _RATES = ("mm d-1", "kg m-2 d-1")
-WATER_EQUIVALENT = replace(
-    _WATER, name="water_equivalent", aliases=("swe", "snow_water_equivalent", "снегозапас"), required=False
+PRECIPITATION = Column(
+    "precipitation", aliases=("precip", "prcp", "pr", "p", "осадки"), unit="mm", equal_units=("kg m-2",), gaps=True
 )
-PRECIPITATION = replace(_WATER, name="precipitation", aliases=("precip", "prcp", "pr", "p", "осадки"))
+WATER_EQUIVALENT = replace(
+    PRECIPITATION, name="water_equivalent", aliases=("swe", "snow_water_equivalent", "снегозапас"), required=False
+)
 _TEMPERATURE_NAMES = ("air_temperature", "mean_temperature", "temp", "tavg", "tmean", "tas", "t", "температура")
 _COLUMNS = [
     Column("time", "time"),
     STATION,
-    replace(PRECIPITATION, equal_units=(*_WATER.equal_units, *_RATES)),
+    replace(PRECIPITATION, equal_units=(*PRECIPITATION.equal_units, *_RATES)),
     Column("temperature", aliases=_TEMPERATURE_NAMES, unit="degC", gaps=True),
     WATER_EQUIVALENT,
     *place_columns(required=False),
