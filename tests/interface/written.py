@@ -95,6 +95,7 @@ CALCULATIONS = [
     ),
     ("lee-waves", {"lee_waves.flight": "rising", "lee_waves.runway_wind": 8}),
     ("snow", {"snow.terrain": ON_THE_GLOBE, "snow.basins": None, "snow.norms": None, "snow.centre": None}),
+    ("snow-correction", {"correction.file": pd.DataFrame({"date": ["2021-01-31"], "snow_line": 2100})}),
     ("snow-station", {"snow.file": WITH_A_GAP.assign(water_equivalent=3.0), "correction.method": "constant"}),
     ("antarctica", {"ice_sheet.cells": 10}),
     ("ice-cap", {"ice_sheet.cells": 20}),

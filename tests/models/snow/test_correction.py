@@ -79,9 +79,24 @@ def test_snow_lines_alone_correct_the_melt(valley, truth):
     result = blinova.snow(
         **valley, **TRUTH | {"melt_threshold": Snow(file="any").melt_threshold}, correction={"file": lines}
     )
-    assert result.score_rmse[1] < result.score_rmse[0] / 10
+    assert result.score_snow_line_rmse[1] < result.score_snow_line_rmse[0] / 10
     melting = blinova.snow(**valley, **TRUTH, melt_factor=0.6, correction={"file": lines, "method": "constant"})
     assert fall(melting, truth, days) > 10
+
+
+def test_snow_lines_are_written_in_metres_apart_from_the_millimetres(valley, tmp_path):
+    table = pd.DataFrame({"date": "2021-04-30", "height": [3000, None], "swe": [400, None], "snow_line": [None, 2100]})
+    case = {"run": {"model": "snow"}, "snow": valley, "correction": {"file": table}}
+    blinova.run(case, tmp_path / "run").close()
+    rows, scores = (
+        pd.read_csv(tmp_path / "run" / name, index_col="quantity") for name in ("surveys.csv", "scores.csv")
+    )
+    assert rows["measured (mm)"].dropna().to_dict() == {"water_equivalent": 400}
+    assert rows["snow_line_measured (m)"].dropna().to_dict() == {"snow_line": 2100}
+    corrected = scores[scores.model == "corrected"]
+    miss = rows.at["snow_line", "snow_line_modelled (m)"] - 2100
+    assert corrected["snow_line_bias (m)"].dropna().to_dict() == pytest.approx({"snow_line": miss})
+    assert list(corrected["rmse (mm)"].dropna().index) == ["water_equivalent"]
 
 
 def test_a_grid_is_corrected_through_a_sample_of_its_cells(valley):

@@ -30,8 +30,8 @@ def headline(result: xr.Dataset) -> list[str]:
         lines.append(f"The record has {result.sizes['fault']} faults; faults.csv gives their dates.")
     if "score" in result.dims:
         for (what, period), rows in _rows(result, "score").groupby(["quantity", "period"]):
-            unit = "m" if what == "snow_line" else "mm"
-            medians = rows.groupby("model", sort=False)[["rmse (mm)", "efficiency"]].median()
+            error, unit = ("snow_line_rmse", "m") if what == "snow_line" else ("rmse", "mm")
+            medians = rows.groupby("model", sort=False)[[f"{error} ({unit})", "efficiency"]].median()
             parts = [
                 f"{model} error {row.iloc[0]:.1f} {unit}"
                 + (f", efficiency {row.iloc[1]:.2f}" if np.isfinite(row.iloc[1]) else "")
@@ -126,9 +126,9 @@ def _basins(result: xr.Dataset) -> "Figure":
         store.plot(own.time, own.basin_water_equivalent, color=BLUE, label="model")
         store.set(ylabel=_WATER, title=plain(_title(name)))
         store.legend(frameon=False, fontsize=9)
-        lines = _surveys(result, name, "snow_line")
         line.plot(own.time, own.snow_line, color=BLUE)
-        line.plot(lines.time, lines.measured, "o", color=INK, markersize=4)
+        if len(lines := _surveys(result, name, "snow_line")):
+            line.plot(lines.time, lines.snow_line_measured, "o", color=INK, markersize=4)
         line.set(ylabel="Height (m)", title="Snow line")
         _date_axis(store)
         _date_axis(line)

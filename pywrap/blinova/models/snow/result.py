@@ -34,8 +34,8 @@ _SCORES = {
     "period": ("whether these measurements were fitted, or only scored", ""),
     "model": ("the model as set, or as corrected", ""),
     "count": ("number of measurements", "1"),
-    "bias": ("mean error; metres for a snow line", "mm"),
-    "rmse": ("root mean square error; metres for a snow line", "mm"),
+    "bias": ("mean error", "mm"),
+    "rmse": ("root mean square error", "mm"),
     "efficiency": ("Nash-Sutcliffe efficiency", "1"),
     "snowy_efficiency": ("the same, without the days on which both model and ground are bare", "1"),
 }
@@ -188,11 +188,20 @@ def _surveys(surveys: pd.DataFrame, is_corrected: bool) -> Variables:
     scores = pd.DataFrame(_score_rows(surveys, models), columns=list(_SCORES))
     columns = {name: _SCORES[name] for name in ("place", "quantity", "period")}
     columns |= {"time": ("day of the survey", ""), "height": ("height of the survey", "m")}
-    columns |= {name: (f"{name} value; metres for a snow line", "mm") for name in ("measured", *models.values())}
-    return {
-        **{f"survey_{name}": _column(surveys[name], *labels, "survey") for name, labels in columns.items()},
-        **{f"score_{name}": _column(scores[name], *labels, "score") for name, labels in _SCORES.items()},
-    }
+    columns |= {name: (f"{name} value", "mm") for name in ("measured", *models.values())}
+    return _along("survey", surveys, columns) | _along("score", scores, _SCORES)
+
+
+def _along(dim: str, table: pd.DataFrame, columns: dict[str, tuple[str, str]]) -> Variables:
+    """The rows of a snow line are in metres, so their amounts take variables of their own."""
+    is_line, variables = table.quantity == "snow_line", {}
+    for name, (meaning, unit) in columns.items():
+        values = table[name].mask(is_line) if unit == "mm" else table[name]
+        variables[f"{dim}_{name}"] = _column(values, meaning, unit, dim)
+        if unit == "mm" and is_line.any():
+            heights = table[name].where(is_line)
+            variables[f"{dim}_snow_line_{name}"] = _column(heights, f"{meaning} of the snow line", "m", dim)
+    return variables
 
 
 def _score_rows(surveys: pd.DataFrame, models: dict[str, str]) -> Iterator[tuple[object, ...]]:
