@@ -9,7 +9,7 @@ import xarray as xr
 from blinova.errors import InputError, suggestion
 from blinova.formats.cf import describe
 from blinova.kernels.library import Array
-from blinova.kernels.physics import FIXED, GROUND, SEASONAL, Columns, saturation_humidity, step_columns
+from blinova.kernels.physics import FIXED, FLUXES, GROUND, SEASONAL, Columns, saturation_humidity, step_columns
 from blinova.models.forecast import ACCUMULATED
 from blinova.models.physics import SWITCHED_OFF, Physics, starting_ground, surface_outputs
 from blinova.namelist.constants import Constants
@@ -57,7 +57,7 @@ def column_physics(
     columns = _columns(air, plane, surface or {})
     packed = settings.packed(), Constants.from_mapping(constants or {}).packed()
     rates, ground, flux = step_columns(*packed, columns, 60 * step_minutes)
-    flux[:, -1] *= 60 * step_minutes  # the fallbacks are a count
+    flux[:, FLUXES.index("fallbacks")] *= 60 * step_minutes  # a count, and not a rate
     dims = tuple(map(str, plane.dims))
     result = surface_outputs(ground.reshape(*plane.shape, -1), flux.reshape(*plane.shape, -1), dims)
     for each in result.values():
