@@ -9,7 +9,7 @@ module blinova_snow_cover
    use blinova_status, only: status_bad_argument, status_no_memory, status_ok
    implicit none(type, external)
    private
-   public :: snow_type, weather_type, run_snow, totals_count
+   public :: snow_type, weather_type, run_snow
 
    !> Water equivalent, covered share, precipitation, release, evaporation, and firn left from the season before.
    integer, parameter :: totals_count = 6

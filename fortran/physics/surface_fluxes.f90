@@ -17,7 +17,7 @@ module blinova_surface_fluxes
    use blinova_vertical_diffusion, only: eliminate, mixing_type, prepare_mixing, substitute
    implicit none(type, external)
    private
-   public :: exchange_with_ground, contact_type, balance_ground
+   public :: exchange_with_ground
 
    real(wp), parameter :: storage = 2.0e5_wp        !< of the top decimetre [J m-2 K-1]
    real(wp), parameter :: ice_conduction = 1.0_wp   !< through 2 m [W m-2 K-1]

@@ -7,7 +7,7 @@ module blinova_reservoir_momentum
    use blinova_kinds, only: wp
    implicit none(type, external)
    private
-   public :: water_type, water_count, water_from, dynamic_pressure, pressure_force, predict_velocity
+   public :: water_type, water_from, dynamic_pressure, pressure_force, predict_velocity
    public :: pressure_none, pressure_corrected, pressure_printed
 
    integer, parameter :: pressure_none = 0, pressure_corrected = 1, pressure_printed = 2

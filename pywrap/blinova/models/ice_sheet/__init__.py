@@ -26,12 +26,12 @@ def compute(case: Case) -> xr.Dataset:
     margin = steady_margin(ground)
     if margin is None or (settings.margin == "free" and margin == ground.length):
         steady = None
-        for key in ("years", "start_from", "central_thickness"):
-            if {"years": settings.years is None, "start_from": settings.start_from == "steady"}.get(
-                key, settings.central_thickness
-            ):
-                need = "must be given" if key == "years" else "cannot be used"
-                raise settings.fault(key, f"{need}, since this accumulation gives no steady sheet within the ground")
+        cause = "since this accumulation gives no steady sheet within the ground"
+        if settings.years is None:
+            raise settings.fault("years", f"must be given, {cause}")
+        if settings.start_from == "steady" or settings.central_thickness:
+            key = "start_from" if settings.start_from == "steady" else "central_thickness"
+            raise settings.fault(key, f"cannot be used, {cause}")
     else:
         steady = steady_sheet(ground, coefficient, margin)
     years = settings.years or (_turnover(ground, steady) * 3 if steady else 0.0)
