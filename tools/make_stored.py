@@ -52,15 +52,27 @@ def main() -> None:
 
     season = {"run": {"model": "barotropic", "hours": 12}, "initial": HEIGHTS, "barotropic": {"truncation": 7}}
     season |= {"hindcast": {"every_hours": 12, "last": "2017-01-01T12:00"}, "verify": {"regions": "nh"}}
-    blinova.hindcast(season, FOLDER / "hindcast", overrides={"output.report": False})
+    blinova.hindcast(season, FOLDER / "hindcast", overrides={"output.report": False, "hindcast.forecasts": "netcdf"})
+
+    members = {"run": {"model": "barotropic", "hours": 6, "output_hours": 6}, "ensemble": {"members": 2}}
+    members |= {"initial": {"file": HEIGHTS["file"]}, "barotropic": {"truncation": 5}}
+    blinova.run(members, FOLDER / "ensemble", overrides={"output.report": False}).close()
 
     blinova.isolines("sample:era5-2017", 160, level=500, member=0).save(FOLDER / "heights.chain")
 
     keys = {"file": wave(pd.date_range("2000", "2004-12-31")), "lead_days": 5, "grouping": "year", "modes": 2}
     scratch = FOLDER / "eof_regression"
-    blinova.run({"run": {"model": "eof_regression"}, "eof_regression": keys | {"predictor_modes": 2}}, scratch).close()
-    (scratch / "fitted.nc").rename(FOLDER / "fitted.nc")
-    shutil.rmtree(scratch)
+    keys["predictor_modes"] = 2
+    # Only the predictor knows what comes: the field is noise, which the predictor has five days earlier.
+    times = pd.date_range("2000", "2002-12-31")
+    noise = wave(pd.to_datetime(np.random.default_rng(1).integers(20, size=len(times)), unit="D", origin="2000"))
+    noise = noise.assign_coords(time=times)
+    early = noise.assign_coords(time=times - pd.Timedelta(days=5)).rename(zg="leader").isel(lon=[0, 1, 2, 3])
+    led = keys | {"file": noise, "predictor_file": early, "method": "published", "least_relaxation_days": 0}
+    for name, own in {"fitted.nc": keys, "fitted-predictor.nc": led}.items():
+        blinova.run({"run": {"model": "eof_regression"}, "eof_regression": own}, scratch).close()
+        (scratch / "fitted.nc").rename(FOLDER / name)
+        shutil.rmtree(scratch)
 
     keys = {"area": 40e6, "depth": 8}
     blinova.run({"run": {"model": "boat_pollution"}, "boat_pollution": keys}, scratch).close()
