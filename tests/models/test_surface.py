@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import blinova
 from blinova.errors import InputError
 from blinova.kernels.physics import FIXED, SEASONAL
 from blinova.models.physics import Physics
@@ -61,6 +62,20 @@ def test_a_users_fields():
     np.testing.assert_allclose(found["sea_temperature"], 285)
     np.testing.assert_allclose(found["cloud"], 0.35)
     assert not found["ice"].any()
+
+
+@pytest.mark.parametrize("names", [["tos"], ["tos", "siconc"]])
+def test_the_sea_of_era5_keeps_the_arctic_frozen_in_january(names):
+    found = fields(sea_temperature=blinova.open_fields("sample:era5-1959")[names])
+    ice = found["ice"].where(found["land"] < 0.5)
+    assert ice.sel(lat=87.5).min() > 0.9
+    assert ice.sel(lat=slice(-30, 30)).max() < 0.01
+
+
+def test_ice_comes_from_the_file_of_the_sea_unless_it_is_given():
+    sea = uniform("tos", 272.5).merge(uniform("siconc", 0.7))
+    np.testing.assert_allclose(fields(sea_temperature=sea)["ice"], 0.7)
+    np.testing.assert_allclose(fields(sea_temperature=sea, ice=uniform("siconc", 0.2))["ice"], 0.2)
 
 
 @pytest.mark.parametrize("is_numbered", [True, False])

@@ -14,7 +14,8 @@ from blinova.namelist.declare import Group, Source, setting
 YEAR_DAYS = 365.2425
 DATES = 24
 """The seasonal fields are kept for so many dates of the year, between which the Fortran interpolates."""
-SEA_FREEZES = 273.15 - 1.8
+SEA_FREEZES = (273.15 - 1.8, 273.15 - 1.6)
+"""Analyses give the sea under ice one temperature within this range: the embedded one -1.8 °C, and ERA5 -1.69 °C."""
 SOLAR_CONSTANT = 1361.0
 ALBEDO = {"sea": 0.07, "land": 0.2, "sea ice": 0.6, "ice sheet": 0.75}
 
@@ -45,7 +46,9 @@ class Surface(Group, name="surface"):
     land: Source = setting(default="sample:land", meaning="Share of land, `sftlf`.")
     relief: Source = setting(default="sample:relief", meaning="Height of the terrain, `orog`, for the drag.")
     sea_temperature: Source = setting(default="sample:sea-temperature", meaning="Of the surface, `tos`.")
-    ice: Source | None = setting(default=None, meaning="Share of sea ice, `siconc`. By default at -1.8 °C and below.")
+    ice: Source | None = setting(
+        default=None, meaning="Share of sea ice, `siconc`. By default that of the sea's file, or where the sea freezes."
+    )
     cloud: Source | None = setting(
         default=None, meaning="Cloud cover for radiation, `clt`. By default the zonal mean over the oceans."
     )
@@ -106,8 +109,7 @@ def _seasonal_fields(
 
     fields = {key: placed(key, _read(surface, key)) for key in SEASONAL if getattr(surface, key) is not None}
     if "ice" not in fields:
-        frozen = _read(surface, "sea_temperature") <= SEA_FREEZES + 0.02  # the margin is for packed values
-        fields["ice"] = placed("ice", frozen.astype(float))
+        fields["ice"] = placed("ice", _ice_of_sea(surface))
     if "cloud" not in fields:
         fields["cloud"] = _ocean_cloud(lat, days)[..., None]
     if "albedo" not in fields:
@@ -118,6 +120,14 @@ def _seasonal_fields(
     if "sunlight" not in fields:
         fields["sunlight"] = daily_sunlight(lat, days)[..., None]
     return fields
+
+
+def _ice_of_sea(surface: Surface) -> xr.DataArray:
+    if "siconc" in open_fields(surface.sea_temperature):
+        return _read(surface.changed(ice=surface.sea_temperature), "ice")
+    sea = _read(surface, "sea_temperature")
+    freezing = float(sea.min().clip(*SEA_FREEZES))
+    return (sea <= freezing + 0.02).astype(float)  # the margin is for packed values
 
 
 def _ocean_cloud(lat: Array, days: Array) -> Array:
