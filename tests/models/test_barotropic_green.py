@@ -144,13 +144,13 @@ def test_a_strong_polar_jet_runs_for_a_month():
     ("settings", "advice", "remedy"),
     [
         ({"step_minutes": 360}, "step_minutes=120", {"step_minutes": 120}),
-        ({"diffusion_hours": 0, "deformation_radius": 0}, "without enough diffusion", {"diffusion_hours": None}),
-        ({"method": "green_1958"}, "method = 'green'", {"method": "green"}),
+        ({"diffusion_hours": 0, "deformation_radius": 0}, r"diffusion_hours=[\d.]+", {"diffusion_hours": None}),
+        ({"method": "green_1958"}, "method=green", {"method": "green"}),
     ],
 )
 def test_a_blow_up_is_placed_and_its_remedy_works(settings, advice, remedy):
     sparse, settings = {"run.output_hours": 720}, {"spacing": 5} | settings
-    with pytest.raises(RunError, match=rf"at hour \d+.*°N, \d+°E.*{advice}"):
+    with pytest.raises(RunError, match=rf"at hour \d+.*°N, \d+°E[^-]*--set barotropic.{advice}\.$"):
         blinova.run(case("sample:gfs", 720, **settings), overrides=sparse)
     assert blinova.run(case("sample:gfs", 720, **settings | remedy), overrides=sparse).zg.notnull().all()
 

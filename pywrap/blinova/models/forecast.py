@@ -22,12 +22,15 @@ labelled with the units of the rate; the runner writes the mean rate since the o
 
 
 class BlowUpError(RunError):
-    """The solution left the physical range. The runner adds the time and the remedy."""
+    """The solution left the physical range. The runner adds the time, and by default advises a shorter step."""
 
-    def __init__(self, steps: int, symptom: str) -> None:
-        """`steps` were taken in the failing call; `symptom` reads like "the wind is 900 m/s at 62°N, 135°E"."""
-        super().__init__(steps, symptom)
-        self.steps, self.symptom = steps, symptom
+    def __init__(self, steps: int, symptom: str, remedy: str = "") -> None:
+        """`steps` were taken in the failing call; `symptom` reads like "the wind is 900 m/s at 62°N, 135°E".
+
+        `remedy` is a sentence, for an instability that a shorter step does not cure.
+        """
+        super().__init__(steps, symptom, remedy)
+        self.steps, self.symptom, self.remedy = steps, symptom, remedy
 
 
 class Forecast(ABC):

@@ -73,12 +73,12 @@ class Clock:
             minutes, step = self.core.step_seconds / 60, self.steps + error.steps
             raise RunError(
                 f"The run blew up at hour {step * minutes / 60:g}, step {step}: {error.symptom}. "
-                f"The step was {minutes:g} minutes; {self._remedy(minutes)}."
+                + (error.remedy or self._shorter_step(minutes))
             ) from None
 
-    def _remedy(self, minutes: float) -> str:
+    def _shorter_step(self, minutes: float) -> str:
         safe = min(minutes / 2, self.core.safe_step_seconds / 60)
-        return f"try --set {self.core.groups[0].group_name}.step_minutes={safe:.3g}"
+        return f"The step was {minutes:g} minutes; try --set {self.core.groups[0].group_name}.step_minutes={safe:.3g}."
 
     def outputs(self) -> dict[str, xr.Dataset]:
         """The fields of each file. Between two steps they are interpolated, and the model is left as it was."""

@@ -114,17 +114,17 @@ class GreenForecast(BarotropicForecast):
         if blown is not None:
             speed, lat, lon = self._scheme.fastest_wind(self._state[0, 0])
             symptom = f"the wind is {speed:.3g} m/s at {lat:.0f}°{'N' if self._side > 0 else 'S'}, {lon:.0f}°E"
-            raise BlowUpError(blown, symptom + self._other_cause())
+            raise BlowUpError(blown, symptom, self._remedy())
 
-    def _other_cause(self) -> str:
+    def _remedy(self) -> str:
         """Two instabilities that a shorter step does not cure."""
         settings = self.case[Barotropic]
         if settings.method == "green_1958":
-            return " (forward steps amplify every wave; method = 'green' does not)"
+            return "Forward steps amplify every wave; try --set barotropic.method=green."
         if self.step_seconds > self.safe_step_seconds:
             return ""
         hours = min(self._usual_diffusion, (settings.diffusion_hours or np.inf) / 2)
-        return f" (short waves pile up without enough diffusion; diffusion_hours = {hours:g} should hold them)"
+        return f"Short waves pile up without enough diffusion; try --set barotropic.diffusion_hours={hours:g}."
 
     def _winds(self, psi: Array) -> tuple[Array, Array]:
         """By centred differences, which reach over the pole and, as for an odd function, over the equator."""
