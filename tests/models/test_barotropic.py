@@ -19,6 +19,12 @@ def northern_rmse(result, analysis, source="forecast"):
     return scores.query(f"source == '{source}' and score == 'rmse'").set_index("lead_hours")["value"]
 
 
+def test_the_default_start_is_the_first_time_that_the_fields_share():
+    era5 = blinova.open_fields("sample:era5-2017").isel(member=0, drop=True)
+    result = forecast([era5[["ta"]], era5[["zg"]].isel(time=slice(1, None))], hours=0)
+    assert result["time"].values[0] == np.datetime64("2017-01-01T12:00")
+
+
 @pytest.mark.parametrize(("rotation", "radius"), [(ROTATION, 0), (2 * ROTATION, 0), (ROTATION, 2000)])
 def test_it_follows_the_exact_wave_for_ten_days(runs, rotation, radius):
     overrides = {"constants.rotation": rotation, "barotropic.deformation_radius": radius, "barotropic.truncation": 21}

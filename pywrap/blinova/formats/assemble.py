@@ -193,6 +193,8 @@ def _variable(pieces: list[Piece], axes: dict[str, NDArray[Any]], as_stored: boo
         "stored_units": str(first.attrs.get("units", "")),
         "stored_type": stored_type,
     }
+    if "time" in dims and not is_whole:
+        variable.encoding["times"] = np.unique(np.concatenate([piece.axes["time"] for piece in pieces]))
     if steps := [piece.step for piece in pieces if piece.step]:
         variable.encoding["stored_step"] = max(steps)
     return variable

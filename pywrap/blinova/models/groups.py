@@ -36,7 +36,9 @@ class Initial(Group, name="initial"):
     """The start: an analysis, or an idealised case."""
 
     file: tuple[Source, ...] = setting(default=(), meaning="The analysis: files, wildcards or sample:NAME.")
-    time: str | None = setting(default=None, meaning="The start, as 2021-02-14T06:00. By default the first time.")
+    time: str | None = setting(
+        default=None, meaning="The start, as 2021-02-14T06:00. By default the first time that the fields share."
+    )
     member: int | None = setting(default=None, meaning="The member of an ensemble analysis. By default the first.")
     case: str | None = setting(default=None, meaning="An idealised start, in place of a file; see the model's page.")
     perturbed: bool = setting(default=True, meaning="Whether an idealised jet gets the bump that makes it break.")

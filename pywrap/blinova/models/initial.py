@@ -17,6 +17,8 @@ from blinova.kernels.library import Array
 from blinova.models.groups import Initial
 from blinova.namelist.case import Case
 
+_AIR = ("zg", "ta", "ua", "va")
+
 log = logging.getLogger(__name__)
 
 
@@ -74,11 +76,20 @@ class Start:
         if "time" not in self.analysis.coords:
             return given_time(case)
         if case[Initial].time is None:
-            return np.datetime64(np.min(self.analysis["time"].values), "s")
+            return self._first_whole_time()
         times = self.analysis["time"]
         calendar = xr.Dataset({"index": xr.zeros_like(times, dtype=float)}, attrs={"source": self.source})
         select(calendar, "index", time=case[Initial].time)  # for its error, which lists the times that there are
         return given_time(case)
+
+    def _first_whole_time(self) -> np.datetime64:
+        """Files of one variable may begin before those of another, as when a wildcard catches a climatology."""
+        times = np.sort(np.ravel(self.analysis["time"].values))
+        spans = [self.analysis[name].encoding.get("times", times) for name in _AIR if name in self.analysis]
+        first = np.datetime64(times[np.argmax(sum(np.isin(times, span) for span in spans))], "s")
+        if first > times[0]:
+            log.info(f"{self.source} lacks some fields before {time_text(first)}; starting then.")
+        return first
 
     def field(self, variable: str, level: float | None = None) -> xr.DataArray:
         return select(self.analysis, variable, time=self.time, level=level, member=self.member)
