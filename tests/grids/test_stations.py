@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from scipy.spatial.distance import cdist
 
 from blinova import samples
@@ -9,7 +10,7 @@ from blinova.formats.vectors import unit_vectors
 from blinova.grids.stations.analysis import analyse, analysed_fields
 from blinova.grids.stations.network import Stations, interpolate, triangulate
 from blinova.grids.stations.optimal import analyse_optimally
-from blinova.grids.stations.reports import is_table, open_reports
+from blinova.grids.stations.reports import is_table, open_any, open_reports
 from blinova.grids.targets import named_grid
 from charts.synthetic import sphere_points
 
@@ -174,3 +175,11 @@ def test_tables_are_told_from_fields(tmp_path):
 def test_unusable_tables_are_refused(columns, message):
     with pytest.raises(InputError, match=message):
         analyse(open_reports(pd.DataFrame(columns)))
+
+
+@pytest.mark.parametrize(("name", "attrs"), [("id", {}), ("call_sign", {"cf_role": "timeseries_id"})])
+def test_stations_in_netcdf_keep_their_names(tmp_path, name, attrs):
+    places = {"lat": ("report", [50.0, 52, 51]), "lon": ("report", [10.0, 11, 14])}
+    names = {name: ("report", np.array([b"EDDF ", b"EDDV", b"EDDC"]), attrs)}
+    xr.Dataset({"psl": ("report", [1e5, 1.01e5, 1.02e5]), **places, **names}).to_netcdf(tmp_path / "reports.nc")
+    assert open_any(tmp_path / "reports.nc")["station_name"].values.tolist() == ["EDDF", "EDDV", "EDDC"]

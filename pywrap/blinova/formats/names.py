@@ -12,6 +12,7 @@ _BY_STANDARD_NAME = {known.standard_name: name for name, known in reversed(KNOWN
     "surface_geopotential": "orog",
     "air_pressure_at_sea_level": "psl",
 }
+STATION_NAMES = ("station_id", "wmo", "wmo_id", "id", "stn", "name", "site", "станция")
 GRID_WINDS = {"x_wind": "ua", "grid_eastward_wind": "ua", "y_wind": "va", "grid_northward_wind": "va"}
 _BY_ALIAS = _BY_STANDARD_NAME | {
     alias: name for name, known in KNOWN.items() for alias in (name, *known.aliases.split())

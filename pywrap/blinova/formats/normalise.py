@@ -105,7 +105,19 @@ def _other_coords(stored: xr.Dataset, coordinates: Coordinates) -> dict[str, xr.
             dims = [coordinates.horizontal.get(str(dim), str(dim)) for dim in variable.dims]
             if variable.ndim == 1:
                 kept[coordinates.horizontal.get(name, name)] = xr.Variable(dims, variable.values, variable.attrs)
-    return kept | coordinates.positions
+    return _station_names(stored, coordinates) | kept | coordinates.positions
+
+
+def _station_names(stored: xr.Dataset, coordinates: Coordinates) -> dict[str, xr.Variable]:
+    for name, variable in stored.variables.items():
+        is_name = str(name).lower() in names.STATION_NAMES or "cf_role" in variable.attrs
+        dims = [coordinates.horizontal.get(str(dim)) for dim in variable.dims]
+        if is_name and dims == ["station"] and "station_name" not in stored.variables:
+            words = (
+                each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in variable.values
+            )
+            return {"station_name": xr.Variable("station", np.array([word.strip() for word in words], object))}
+    return {}
 
 
 def _rename(pieces: list[Piece]) -> None:

@@ -29,13 +29,12 @@ _PLACES = re.compile(r"\b(lat|latitude|x|easting|широта)(\b|_)", re.IGNORE
 _LEVEL_NAMES = ("plev", "level", "lev", "pressure", "pressure_level", "p")
 _LEVELS = (1000, 975, 950, 925, 900, 850, 800, 750, 700, 600, 500, 400, 300, 250, 200, 150, 100, 70, 50, 30, 20, 10)
 _LONGITUDES = ("longitude", "long", "lng", "долгота")
-_STATION_NAMES = ("station_id", "wmo", "wmo_id", "id", "stn", "name", "site", "станция")
 _COLUMNS = (
     Column("lat", aliases=("latitude", "широта"), unit="deg", low=-90, high=90, required=False, gaps=True),
     Column("lon", aliases=_LONGITUDES, unit="deg", low=-360, high=360, required=False, gaps=True),
     Column("x", aliases=("easting",), required=False, gaps=True),
     Column("y", aliases=("northing",), required=False, gaps=True),
-    Column("station", "text", _STATION_NAMES, required=False, gaps=True),
+    Column("station", "text", names.STATION_NAMES, required=False, gaps=True),
     Column("time", "time", required=False),
 )
 
