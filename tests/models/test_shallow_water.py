@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import blinova
+from blinova.models.shallow_water import MODEL
 
 pytestmark = pytest.mark.fortran
 RADIUS, ROTATION, GRAVITY = 6.371e6, 7.292e-5, 9.80665
@@ -15,6 +16,12 @@ def run(runs, name, truncation, hours, **more):
 
 def drift(series):
     return abs(float(series[-1] / series[0]) - 1)
+
+
+@pytest.mark.parametrize(("level", "is_able"), [(900, True), (1000, False)])
+def test_it_is_offered_only_for_a_level_that_it_accepts(level, is_able):
+    heights = blinova.open_fields("sample:gfs")[["zg"]].isel(plev=[0]).assign_coords(plev=[level])
+    assert MODEL.can_start(heights) is is_able
 
 
 def test_case_2_is_williamsons_and_stays_so(runs):

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from blinova.formats.select import has
+from blinova.formats.select import has, levels_of
 from blinova.kernels.library import Array
 from blinova.kernels.sphere import Spectrum, Sphere
 from blinova.models import flows, harmonic
@@ -17,6 +17,7 @@ from blinova.namelist.constants import Constants
 from blinova.namelist.declare import Group, setting
 
 CASES = ("rest", "williamson_2", "williamson_5", "williamson_6", "rossby_haurwitz", "galewsky")
+LOWEST_LEVEL = 900
 DIFFUSION_ORDER = 4
 
 
@@ -41,17 +42,22 @@ class ShallowWater(Group, name="shallow_water"):
         high=1e12,
     )
     level: float = setting(
-        default=500.0, meaning="The level of an analysis whose height is the surface.", unit="hPa", low=1, high=900
+        default=500.0,
+        meaning="The level of an analysis whose height is the surface.",
+        unit="hPa",
+        low=1,
+        high=LOWEST_LEVEL,
     )
 
 
 class ShallowWaterForecast(OneLayerForecast):
     groups = (ShallowWater,)
-    needs = "height on one level, round at least 30-70° of a hemisphere"
+    needs = f"height on one level at or above {LOWEST_LEVEL} hPa, round at least 30-70° of a hemisphere"
 
     @staticmethod
     def can_start(analysis: xr.Dataset) -> bool:
-        return BarotropicForecast.can_start(analysis) and has(analysis, "zg")
+        is_aloft = min(levels_of(analysis, "zg"), default=0) <= LOWEST_LEVEL
+        return BarotropicForecast.can_start(analysis) and has(analysis, "zg") and bool(is_aloft)
 
     def __init__(self, case: Case) -> None:
         name = idealised_case(case, CASES)

@@ -1,11 +1,13 @@
 """The normal for a date, from a climatology of any shape."""
 
+import calendar
+
 import numpy as np
 import xarray as xr
 
 from blinova.errors import InputError
 from blinova.formats.pieces import HORIZONTAL
-from blinova.formats.times import Times, time_text
+from blinova.formats.times import Times
 from blinova.verification.scores import Values
 from blinova.verification.times import to_seconds
 
@@ -47,15 +49,17 @@ def normal(field: xr.DataArray, time: np.datetime64, source: str = "The climatol
     A field with one time, or none, serves for every date.
     """
     day = day_of_year(to_seconds(time))[0]
+    month = months_of(to_seconds(time))[0]
+    date = f"{int(day - MONTH_STARTS[month]) + 1} {calendar.month_name[month + 1]}"
     if "hour" in field.dims:
         field = field.isel(hour=int(np.abs((field["hour"].to_numpy() - day % 1 * 24 + 12) % 24 - 12).argmin()))
     field = field.squeeze([name for name in field.dims if name not in HORIZONTAL and field.sizes[name] == 1], drop=True)
-    if "season" in field.dims and (season := SEASONS[months_of(to_seconds(time))[0]]) in field["season"].values:
+    if "season" in field.dims and (season := SEASONS[month]) in field["season"].values:
         field = field.sel(season=season)
     others = [str(name) for name in field.dims if name not in (*HORIZONTAL, "member")]
     if others not in ([], ["time"], ["month"], ["dayofyear"]):
         raise InputError(
-            f"{source} has {field.name} along {' and '.join(others)}, which gives no one normal for {time_text(time)}. "
+            f"{source} has {field.name} along {' and '.join(others)}, which gives no one normal for {date}. "
             "Give one by time, month, dayofyear or season, or a single mean field."
         )
     if not others:
@@ -74,7 +78,7 @@ def normal(field: xr.DataArray, time: np.datetime64, source: str = "The climatol
         return before + share * (mean_at(ahead) - before)
     if nearest.min() > FARTHEST_DAYS:
         raise InputError(
-            f"{source} has no {field.name} within {FARTHEST_DAYS} days of the time of year of {time_text(time)}. "
+            f"{source} has no {field.name} within {FARTHEST_DAYS} days of {date}. "
             "Give one that covers the season, or a single mean field."
         )
     return mean_at(nearest)
