@@ -51,8 +51,8 @@ def test_small_contrasts_follow_the_formula_for_a_constant_alpha():
 
 
 def test_water_is_conserved_in_a_steady_state_and_in_time():
-    steady = blinova.zonal_climate()
-    assert steady.mean_precipitation == pytest.approx(1000 / 365.25, rel=1e-13)
+    steady = blinova.zonal_climate(mean_evaporation=3)
+    assert steady.mean_precipitation == pytest.approx(3, rel=1e-13)
     run = blinova.zonal_climate(years=0.2, initial_temperature=19, bands=30)
     saturation = 611.2 * np.exp(17.67 * run.temperature / (run.temperature + 243.5))
     column = (0.7 * 287.04 / 461.5 * saturation / 9.80665).weighted(np.cos(np.radians(run.lat))).mean("lat")

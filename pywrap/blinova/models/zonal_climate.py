@@ -54,7 +54,7 @@ class ZonalClimate(Group, name="zonal_climate"):
     transport: float = setting(default=3.6936, meaning="Budyko's gamma.", unit="W m-2 K-1", low=0, high=100)
     air_share: float = setting(default=1.0, meaning="The share of that transport made by the air.", low=0, high=1)
     mean_evaporation: float = setting(
-        default=1000.0, meaning="Global mean, if the table has no evaporation.", unit="mm year-1", low=0, high=1e4
+        default=2.738, meaning="Global mean, if the table has none; a metre a year.", unit="mm day-1", low=0, high=50
     )
     insolation: float = setting(
         default=340.0, meaning="A quarter of the solar constant.", unit="W m-2", low=200, high=420
@@ -210,7 +210,7 @@ def compute(case: Case) -> xr.Dataset:
         temperature = (FREEZING + given["temperature"] if "temperature" in given else planet.steady())[None]
     cycle = planet.water_cycle(temperature, planet.warming(temperature) * (settings.years > 0))
     warmth = np.maximum(temperature - FREEZING, 0)
-    usual = warmth * settings.mean_evaporation * DAY / YEAR / np.maximum(planet.mean(warmth), 1e-300)
+    usual = warmth * settings.mean_evaporation / np.maximum(planet.mean(warmth), 1e-300)
     evaporation = np.broadcast_to(given.get("evaporation", usual), temperature.shape)
     rain, mean = evaporation + cycle["convergence"] - cycle["storage"], planet.mean(temperature)
     fields = {

@@ -73,7 +73,10 @@ def headline(result: xr.Dataset) -> list[str]:
 
 
 def tables(result: xr.Dataset) -> dict[str, pd.DataFrame]:
-    routes = {f"{prefix}route": table_along(result, f"{prefix}waypoint") for prefix in _ROUTES}
+    routes = {}
+    for prefix in _ROUTES:
+        table = table_along(result, f"{prefix}waypoint")
+        routes[f"{prefix}route"] = table.set_axis(table.columns.str.removeprefix(prefix), axis=1)
     return {"summary": summary_table(result), **routes}
 
 
