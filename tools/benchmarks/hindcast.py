@@ -18,6 +18,7 @@ from timing import Timing
 import blinova
 from blinova.formats.cf import write_netcdf
 
+TARGET = "target: at least 1.7"
 FIRST = np.datetime64("2017-01-01", "D")
 CASE = """
 &run model = '{model}', hours = {hours} /
@@ -53,7 +54,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         write_analyses(folder, 310)
-        for model, starts, target in (("spectral", 24, "target: at least 1.7"), ("barotropic", 90, "")):
+        for model, starts, target in (("spectral", 24, TARGET), ("spectral", 90, TARGET), ("barotropic", 90, "")):
             run = partial(hindcast, folder, starts, model=model, truncation=42, hours=120)
             times = [[timeit.timeit(partial(run, workers), number=1) for workers in (1, 2)] for _ in range(rounds)]
             Timing(*map(list, zip(*times, strict=True))).show(
